@@ -1,0 +1,132 @@
+import { EXIT_STATUS } from '../../mcp-runtime/protocol/errors';
+import type { StudioClient } from '../../mcp-runtime/protocol/client';
+import { resultText } from '../../mcp-runtime/protocol/result-text';
+import type { TabInfo } from '../../mcp-runtime/protocol/tabs';
+import type { Delta, Part, Turn } from '../../mcp-runtime/protocol/transcript';
+import { connectLocally } from '../../mcp-runtime/session/session';
+import type { Invocation } from './invocation';
+import { stderr, stdout } from './terminal/output';
+import { QuestionQueue } from './terminal/question-queue';
+import { TurnPrinter } from './terminal/turn-printer';
+
+export function exitStatus({ error }: Turn): number {
+  return error ? EXIT_STATUS[error.code] : 0;
+}
+
+/** What the turn would print on stdout, for `--json`. */
+function textOf({ kind, parts }: Turn): string {
+  const lines = (part: Part): string[] => {
+    if (part.type === 'markdown' || part.type === 'text') return [part.text];
+    if (part.type === 'table') return part.rows.map(({ cells }) => cells.join('\t'));
+    return part.type === 'tool' && kind === 'command' && part.result ? [resultText(part.result)] : [];
+  };
+  return parts.flatMap(lines).join('\n');
+}
+
+/** A terminal's view of one tab at a time, over the same protocol as every other view. */
+export class TerminalChat {
+  readonly client: StudioClient;
+  readonly questions: QuestionQueue;
+  tab: TabInfo = { id: '', name: '' };
+  quit = false;
+  readonly #printers = new Map<string, TurnPrinter>();
+  #printing: Promise<void> = Promise.resolve();
+  #sending = false;
+
+  constructor(private readonly invocation: Invocation) {
+    const client = (this.client = connectLocally(invocation.studio, invocation.caller.client));
+    this.questions = new QuestionQueue(
+      client,
+      () => invocation.keyboard(),
+      (id, answer) => client.request('elicit:answer', { id, answer }),
+    );
+    client.on('tab:snapshot', ({ snapshot }) => {
+      this.tab = snapshot.tab;
+      for (const turn of snapshot.turns) {
+        if (turn.status === 'running' && !this.#sending && !this.#printers.has(turn.id))
+          this.#enqueue({ op: 'turn', turn });
+      }
+      for (const question of snapshot.questions) this.questions.add(question);
+    });
+    client.on('tabs:changed', ({ tabs }) => (this.tab = tabs.find(({ id }) => id === this.tab.id) ?? this.tab));
+    client.on('tab:delta', ({ delta }) => this.#enqueue(delta));
+    void invocation.stopped().then(() => this.stop());
+  }
+
+  /** Whether a turn is under way in the tab, whoever began it. */
+  get busy(): boolean {
+    return this.#sending || [...this.#printers.values()].some(({ turn }) => turn.status === 'running');
+  }
+
+  /** Waits until no turn is printing and no question is open. */
+  async quiet(): Promise<void> {
+    for (await this.#printing; this.busy || this.questions.waiting; await this.#printing) {
+      if (this.invocation.caller.signal.aborted) return;
+      if (this.questions.waiting) await this.questions.idle;
+      else await this.#nextEvent();
+    }
+  }
+
+  async show(tab: string): Promise<void> {
+    if (this.tab.id) await this.client.request('tab:unwatch', { tab: this.tab.id });
+    this.#printers.clear();
+    await this.client.request('tab:watch', { tab });
+  }
+
+  async stop(): Promise<void> {
+    if (this.busy) await this.client.request('tab:stop', { tab: this.tab.id }).catch(() => undefined);
+  }
+
+  /** Runs a line, prints what comes of it, and returns the exit status that it deserves. */
+  async send(line: string, { indent }: { indent: number }): Promise<number> {
+    this.#sending = true;
+    const sent = await this.client
+      .request('tab:send', { tab: this.tab.id, line })
+      .finally(() => (this.#sending = false));
+    await this.#printing;
+    const turn = this.#printers.get(sent.turn)?.turn;
+    for (const [id, printer] of this.#printers) if (printer.turn.status !== 'running') this.#printers.delete(id);
+    if (turn && this.invocation.options.json) stdout.json({ ok: !turn.error, text: textOf(turn), ...turn }, indent);
+
+    for (const effect of sent.effects) {
+      if (effect.type === 'quit') this.quit = true;
+      else await this.show(effect.tab);
+    }
+    if (/^\s*\/tab\s/i.test(line)) await this.#leaveIfClosed();
+    return turn ? exitStatus(turn) : 1;
+  }
+
+  #nextEvent(): Promise<void> {
+    return new Promise((resolve) => {
+      const unsubscribe = this.client.onAny(() => {
+        unsubscribe();
+        resolve();
+      });
+    });
+  }
+
+  async #leaveIfClosed(): Promise<void> {
+    const tabs = await this.client.request('tabs:list', {});
+    if (tabs[0] && !tabs.some(({ id }) => id === this.tab.id)) await this.show(tabs[0].id);
+  }
+
+  #enqueue(delta: Delta): void {
+    const own = this.#sending;
+    const tab = this.tab.id;
+    this.#printing = this.#printing.then(async () => {
+      if (delta.op !== 'turn')
+        return this.#printers
+          .get(delta.id)
+          ?.change(delta.op === 'part' ? { ...delta, part: await this.#whole(tab, delta.part) } : delta);
+      if (!own) stderr.line(`› ${delta.turn.input}`, 'dim');
+      this.#printers.set(delta.turn.id, new TurnPrinter(delta.turn, this.invocation.options.json));
+    });
+  }
+
+  /** A terminal has no "show all" button, so it gets every result whole. */
+  async #whole(tab: string, part: Part): Promise<Part> {
+    if (part.type !== 'tool' || !part.clipped) return part;
+    const result = await this.client.request('tab:result', { tab, part: part.id }).catch(() => undefined);
+    return result ? { ...part, result, clipped: undefined } : part;
+  }
+}

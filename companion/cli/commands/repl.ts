@@ -1,0 +1,78 @@
+import { shownLine } from '../../../mcp-runtime/commands/run-command';
+import { messageOf } from '../../../mcp-runtime/protocol/errors';
+import { readCache, writeCache } from '../../../mcp-runtime/state/cache';
+import { VERSION } from '../../../mcp-runtime/version';
+import { TerminalChat } from '../chat';
+import type { Invocation } from '../invocation';
+import type { Keyboard } from '../terminal/keyboard';
+import { plain, printError, stderr } from '../terminal/output';
+
+const HISTORY_LINES = 500;
+
+const historyFile = ({ studio }: Invocation): string => studio.state.path('cache', 'terminal-history.json');
+
+function readHistory(invocation: Invocation): string[] {
+  const stored = readCache(historyFile(invocation));
+  return Array.isArray(stored) ? stored.map(String) : [];
+}
+
+async function remember(invocation: Invocation, keyboard: Keyboard, line: string): Promise<void> {
+  const { studio } = invocation;
+  if (line.includes('\n') || studio.secrets.maskText(shownLine(studio, line)) !== line) return;
+  keyboard.remember(line);
+  const others = readHistory(invocation).filter((other) => other !== line);
+  await writeCache(historyFile(invocation), [line, ...others].slice(0, HISTORY_LINES));
+}
+
+function promptOf({ tab }: TerminalChat): string {
+  const place = [tab.name !== 'Terminal' && tab.name, tab.project?.name].filter(Boolean).join(' · ');
+  return `${stderr.style('cyan', `${plain(place)}${place && ' '}›`)} `;
+}
+
+/** The next line. It steps aside while another view's turn or question needs the screen. */
+async function nextLine(chat: TerminalChat, keyboard: Keyboard): Promise<string | undefined> {
+  for (;;) {
+    await chat.quiet();
+    const aside = new AbortController();
+    const unsubscribe = chat.client.onAny(
+      ({ event }) => (event === 'tab:delta' || event === 'elicit:request') && aside.abort(),
+    );
+    const line = await keyboard.read(promptOf(chat), { signal: aside.signal }).finally(unsubscribe);
+    if (line !== undefined || !aside.signal.aborted) return line;
+  }
+}
+
+export async function repl(invocation: Invocation): Promise<number> {
+  const { studio } = invocation;
+  studio.goLive();
+  const chat = new TerminalChat(invocation);
+  const keyboard = invocation.keyboard({
+    history: readHistory(invocation),
+    complete: async (line) =>
+      (await chat.client.request('commands:complete', { line }))
+        .map((option) => plain(option.line))
+        .filter((option) => option.startsWith(line)),
+  });
+  let leaving = false;
+  keyboard.onInterrupt = () => {
+    if (chat.busy) return void chat.stop();
+    if (keyboard.discardLine()) return;
+    if (leaving) return keyboard.close();
+    leaving = true;
+    stderr.write(`\nPress Ctrl-C again, or type /quit, to leave.\n${promptOf(chat)}`);
+  };
+  void invocation.stopped().then(() => keyboard.close());
+
+  await chat.show(studio.tabs.temporary('Terminal').info.id);
+  stderr.line(`MCP Studio ${VERSION}`, 'bold');
+  stderr.line('Type a prompt, or try /ls, /mcp-servers or /help. Tab completes; Ctrl-C stops a turn.', 'dim');
+  while (!chat.quit) {
+    const line = (await nextLine(chat, keyboard))?.trim();
+    if (line === undefined) break;
+    leaving = false;
+    if (line === '') continue;
+    await chat.send(line, { indent: 2 }).catch((error: unknown) => printError(messageOf(error)));
+    await remember(invocation, keyboard, line);
+  }
+  return 0;
+}

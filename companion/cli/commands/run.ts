@@ -1,0 +1,30 @@
+import { createInterface } from 'node:readline';
+import { TerminalChat } from '../chat';
+import type { Invocation } from '../invocation';
+
+async function openTemporaryChat(invocation: Invocation, projectName?: string): Promise<TerminalChat> {
+  const { projects, tabs } = invocation.studio;
+  const project = projectName === undefined ? undefined : await projects.ensure(projectName);
+  const chat = new TerminalChat(invocation);
+  await chat.show(tabs.temporary('Terminal', project?.slug).info.id);
+  return chat;
+}
+
+export async function run(invocation: Invocation, line: string, project?: string): Promise<number> {
+  const chat = await openTemporaryChat(invocation, project);
+  return chat.send(line, { indent: 2 });
+}
+
+/** Runs piped input line by line, to its end. The status is that of the first line that failed. */
+export async function runPiped(invocation: Invocation): Promise<number> {
+  const chat = await openTemporaryChat(invocation);
+  const lines = createInterface({ input: process.stdin, crlfDelay: Infinity, signal: invocation.caller.signal });
+  let status = 0;
+  for await (const line of lines) {
+    if (line.trim() === '') continue;
+    const outcome = await chat.send(line, { indent: 0 });
+    status ||= outcome;
+    if (chat.quit || invocation.caller.signal.aborted) break;
+  }
+  return status;
+}

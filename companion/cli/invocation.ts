@@ -1,0 +1,66 @@
+import { dirname } from 'node:path';
+import { isatty } from 'node:tty';
+import { fileURLToPath } from 'node:url';
+import { cancelled } from '../../mcp-runtime/calls/abort';
+import { userCaller, type Caller } from '../../mcp-runtime/calls/caller';
+import { StudioError } from '../../mcp-runtime/protocol/errors';
+import { Studio } from '../../mcp-runtime/studio';
+import { Keyboard, type KeyboardOptions } from './terminal/keyboard';
+import { QuestionQueue } from './terminal/question-queue';
+
+export interface GlobalOptions {
+  json?: boolean;
+  yes?: boolean;
+  verbose?: boolean;
+}
+
+/** One run of `mcp-studio`: its Studio, and the person or script that called it. */
+export class Invocation {
+  readonly studio: Studio;
+  /** Its signal fires on SIGINT, SIGTERM and SIGHUP. */
+  readonly caller: Caller;
+  #keyboard?: Keyboard;
+
+  constructor(readonly options: GlobalOptions) {
+    // The bundle puts every chunk straight into dist/.
+    const root = dirname(dirname(fileURLToPath(import.meta.url)));
+    this.studio = new Studio({ root, env: process.env, workspace: () => process.cwd() });
+    const controller = new AbortController();
+    this.caller = userCaller({ kind: 'cli', attended: isatty(0), yes: options.yes }, controller.signal);
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+      // A second one does not wait. Exiting, not dying of the signal, still ends the servers.
+      process.on(signal, () => (controller.signal.aborted ? process.exit(1) : controller.abort(cancelled())));
+    }
+  }
+
+  /** Made at first use: until then the terminal is left as it is. */
+  keyboard(options?: KeyboardOptions): Keyboard {
+    return (this.#keyboard ??= new Keyboard(options));
+  }
+
+  /** For a command that calls the runtime itself, with no tab to carry its questions. */
+  answerQuestions(): void {
+    const { events, questions } = this.studio;
+    new QuestionQueue(
+      events,
+      () => this.keyboard(),
+      (id, answer) => questions.answer(id, answer, this.caller.client),
+    );
+  }
+
+  /** For a command that stays open, where one yes would be a yes to everything. */
+  refuseYes(command: string): void {
+    if (this.options.yes)
+      throw new StudioError('invalid_input', `${command} does not take --yes: it asks in its own window.`);
+  }
+
+  stopped(): Promise<void> {
+    const { signal } = this.caller;
+    return new Promise((resolve) => (signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve())));
+  }
+
+  async close(): Promise<void> {
+    this.#keyboard?.close();
+    await this.studio.close();
+  }
+}

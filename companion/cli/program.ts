@@ -1,0 +1,122 @@
+import { Command, InvalidArgumentError } from 'commander';
+import { didYouMean } from '../../mcp-runtime/commands/did-you-mean';
+import { StudioError } from '../../mcp-runtime/protocol/errors';
+import { parseNumber } from '../../mcp-runtime/protocol/fields';
+import { VERSION } from '../../mcp-runtime/version';
+import type { CallOptions } from './commands/call';
+import type { GlobalOptions, Invocation } from './invocation';
+
+function numberFrom(min: number, max: number, { whole = false } = {}): (text: string) => number {
+  return (text) => {
+    const value = parseNumber(text);
+    if (value !== undefined && value >= min && value <= max && (!whole || Number.isInteger(value))) return value;
+    throw new InvalidArgumentError(`It must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}.`);
+  };
+}
+
+/** The command line. Each command's code loads only when it runs, and leaves its status in `process.exitCode`. */
+export function createProgram(): Command {
+  const program = new Command('mcp-studio')
+    .description('Host MCP servers, and drive them by command or through an agent. With no command, opens a chat.')
+    .version(VERSION)
+    .option('--json', 'print results as JSON')
+    .option('-y, --yes', 'give consent and tool approvals for this invocation')
+    .option('--verbose', 'show the stack trace of an error')
+    .configureHelp({ showGlobalOptions: true })
+    .helpCommand(true)
+    .exitOverride();
+
+  async function invoke<Module>(
+    loading: Promise<Module>,
+    run: (module: Module, invocation: Invocation) => Promise<number> | number,
+  ): Promise<void> {
+    const [module, { Invocation }] = await Promise.all([loading, import('./invocation')]);
+    const invocation = new Invocation(program.opts<GlobalOptions>());
+    try {
+      process.exitCode = await run(module, invocation);
+    } finally {
+      await invocation.close();
+    }
+  }
+
+  program
+    .command('run <line...>')
+    .description('run one /command or prompt')
+    .option('--project <name>', 'in this project, which is created if it is missing')
+    .action((words: string[], { project }: { project?: string }) =>
+      invoke(import('./commands/run'), ({ run }, invocation) => run(invocation, words.join(' '), project)),
+    );
+  program
+    .command('install [source]')
+    .description('install an MCP')
+    .option('--path <dir>', 'link a local folder')
+    .action((source: string | undefined, { path }: { path?: string }) =>
+      invoke(import('./commands/install'), ({ install }, invocation) => install(invocation, source, path)),
+    );
+  program
+    .command('uninstall <id>')
+    .description('remove an MCP and its credentials')
+    .action((id: string) =>
+      invoke(import('./commands/install'), ({ uninstall }, invocation) => uninstall(invocation, id)),
+    );
+  program
+    .command('list')
+    .description('list the installed MCPs')
+    .action(() => invoke(import('./commands/list'), ({ list }, invocation) => list(invocation)));
+  program
+    .command('tools [id]')
+    .description('list the tools of one MCP, or of all')
+    .action((id?: string) => invoke(import('./commands/list'), ({ tools }, invocation) => tools(invocation, id)));
+  program
+    .command('call <id.tool> [arguments...]')
+    .description("call a tool, with '<json>' or key=value arguments")
+    .option('--timeout <seconds>', 'give up after this long without progress', numberFrom(0.01, 2_000_000))
+    .option('--project <name>', "use this project's stored values")
+    .action((target: string, words: string[], options: CallOptions) =>
+      invoke(import('./commands/call'), ({ call }, invocation) => call(invocation, target, words, options)),
+    );
+  program
+    .command('validate <path>')
+    .description('check a manifest, given its file or folder')
+    .action(async (path: string) => {
+      process.exitCode = (await import('./commands/validate')).validate(program.opts<GlobalOptions>(), path);
+    });
+
+  const config = program.command('config').description('show or change settings');
+  config
+    .command('get [key]', { isDefault: true })
+    .description('print one setting, or all')
+    .action((key?: string) =>
+      invoke(import('./commands/config'), ({ configGet }, invocation) => configGet(invocation, key)),
+    );
+  config
+    .command('set <key> [value]')
+    .description('change a setting; "" restores its default')
+    .action((key: string, value?: string) =>
+      invoke(import('./commands/config'), ({ configSet }, invocation) => configSet(invocation, key, value)),
+    );
+
+  program
+    .command('serve')
+    .description('show the chat in a browser')
+    .option('--port <n>', 'the port; 0 picks a free one', numberFrom(0, 65535, { whole: true }), 0)
+    .action(({ port }: { port: number }) =>
+      invoke(import('./commands/serve'), ({ serve }, invocation) => serve(invocation, port)),
+    );
+
+  // Set last, as subcommands inherit what is set before them.
+  return program.allowExcessArguments().action(() => {
+    const [unknown] = program.args;
+    if (unknown !== undefined) {
+      const hint =
+        didYouMean(
+          unknown,
+          program.commands.map((command) => command.name()),
+        ) || ' "mcp-studio --help" lists them.';
+      throw new StudioError('not_found', `Unknown command "${unknown}".${hint}`);
+    }
+    return process.stdin.isTTY
+      ? invoke(import('./commands/repl'), ({ repl }, invocation) => repl(invocation))
+      : invoke(import('./commands/run'), ({ runPiped }, invocation) => runPiped(invocation));
+  });
+}

@@ -1,0 +1,133 @@
+import { createInterface, type Interface, type Key } from 'node:readline';
+import { Writable } from 'node:stream';
+
+export interface KeyboardOptions {
+  history?: string[];
+  complete?: (line: string) => Promise<string[]>;
+}
+
+export interface ReadOptions {
+  secret?: boolean;
+  signal?: AbortSignal;
+}
+
+const BRACKETED_PASTE = { on: '\x1b[?2004h', off: '\x1b[?2004l' };
+
+/** Lines from a person at a terminal. A paste of several lines, or lines that end in a backslash, count as one. */
+export class Keyboard {
+  /** Ctrl-C. */
+  onInterrupt = (): void => void process.kill(process.pid, 'SIGINT');
+  readonly #readline: Interface;
+  #typedAhead: string[] = [];
+  #unfinished: string[] = [];
+  #waiting?: (line: string | undefined) => void;
+  #pasting = false;
+  #muted = false;
+  #closed = false;
+  #history: string[];
+
+  constructor({ history = [], complete }: KeyboardOptions = {}) {
+    const output = new Writable({
+      write: (chunk: Buffer, _, done) => {
+        if (!this.#muted) process.stderr.write(chunk);
+        done();
+      },
+    });
+    Object.defineProperty(output, 'columns', { get: () => process.stderr.columns || undefined });
+    const completer = (line: string, done: (error: null, result: [string[], string]) => void): void => {
+      void (complete?.(line) ?? Promise.resolve([])).catch(() => []).then((lines) => done(null, [lines, line]));
+    };
+    this.#history = [...history];
+    this.#readline = createInterface({
+      input: process.stdin,
+      output,
+      terminal: true,
+      prompt: '',
+      completer,
+      history: [...history],
+      historySize: 1000,
+    });
+    this.#readline.on('line', (line) => this.#take(line)).on('SIGINT', () => this.onInterrupt());
+    // Readline would keep answers too, secret ones included.
+    this.#readline.on('history', (lines) => lines.splice(0, lines.length, ...this.#history));
+    this.#readline.on('close', () => {
+      this.#closed = true;
+      this.#waiting?.(undefined);
+    });
+    process.stdin.on('keypress', (_, key?: Key) => {
+      if (key?.name?.startsWith('paste-')) this.#pasting = key.name === 'paste-start';
+    });
+    if (process.stderr.isTTY) process.stderr.write(BRACKETED_PASTE.on);
+  }
+
+  /** Undefined at the end of input, or once the signal has fired. */
+  read(prompt: string, { secret = false, signal }: ReadOptions = {}): Promise<string | undefined> {
+    if (this.#typedAhead.length > 0 || this.#closed || signal?.aborted)
+      return Promise.resolve(this.#typedAhead.shift());
+    return new Promise((resolve) => {
+      const withdraw = (): void => {
+        if (secret) this.discardLine();
+        else this.#erasePrompt();
+        finish(undefined);
+      };
+      const finish = (line: string | undefined): void => {
+        signal?.removeEventListener('abort', withdraw);
+        if (this.#muted) process.stderr.write('\n');
+        this.#waiting = undefined;
+        this.#muted = false;
+        this.#readline.setPrompt('');
+        resolve(line);
+      };
+      signal?.addEventListener('abort', withdraw);
+      this.#waiting = finish;
+      this.#readline.setPrompt(prompt);
+      this.#readline.prompt(true);
+      this.#muted = secret;
+    });
+  }
+
+  /** Keeps what was typed earlier from answering a question, and what is left of an answer from being run. */
+  async apart<T>(work: () => Promise<T>): Promise<T> {
+    const earlier = this.#typedAhead.splice(0);
+    try {
+      return await work();
+    } finally {
+      this.#typedAhead = earlier;
+    }
+  }
+
+  /** Offers a line under the up arrow. */
+  remember(line: string): void {
+    this.#history = [line, ...this.#history.filter((other) => other !== line)];
+    const { history } = this.#readline as Interface & { history: string[] };
+    history.splice(0, history.length, ...this.#history);
+  }
+
+  /** Returns whether there was anything to discard. */
+  discardLine(): boolean {
+    const had = this.#readline.line !== '' || this.#unfinished.length > 0;
+    this.#unfinished = [];
+    this.#readline.write(null, { ctrl: true, name: 'e' });
+    this.#readline.write(null, { ctrl: true, name: 'u' });
+    return had;
+  }
+
+  close(): void {
+    if (process.stderr.isTTY) process.stderr.write(BRACKETED_PASTE.off);
+    this.#readline.close();
+  }
+
+  #erasePrompt(): void {
+    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+  }
+
+  #take(line: string): void {
+    // After a space, so that a Windows path can end a line.
+    const continued = /(^|\s)\\$/.test(line) && !this.#pasting;
+    this.#unfinished.push(continued ? line.slice(0, -1).trimEnd() : line);
+    if (continued || this.#pasting) return;
+    const whole = this.#unfinished.splice(0).join('\n');
+    if (this.#waiting) this.#waiting(whole);
+    else this.#typedAhead.push(whole);
+  }
+}

@@ -1,0 +1,97 @@
+import { Lexer, type MarkedToken, type Token } from 'marked';
+import { plain, type Output, type Style } from './output';
+import { printTable } from './table';
+
+const INLINE_STYLES: Record<string, Style> = { strong: 'bold', em: 'italic', del: 'strike' };
+const FENCE = /^\s*(```|~~~)/;
+// A stray asterisk must not hold back the rest of a paragraph.
+const MAX_HELD = 400;
+
+function isBalanced(text: string): boolean {
+  const bare = text.replace(/`[^`]*`|\[[^\]]*\](\([^)]*\)|(?=[^(]))|(\*\*|~~).+?\2|\*[^*]+\*|\s\*\s/g, '');
+  return !/[`*[]|~~/.test(bare);
+}
+
+/** Styles Markdown as it streams: words appear as soon as no open span could change them, tables once they end. */
+export class MarkdownStream {
+  #pending = '';
+  #lineBegun = false;
+  #lineStyle?: Style;
+  #inCode = false;
+  #table: string[][] = [];
+
+  constructor(private readonly output: Output) {}
+
+  write(text: string): void {
+    // Piped, the source is the most useful form.
+    if (!this.output.styled) return this.output.write(plain(text));
+    const lines = (this.#pending + text).split(/\r?\n/);
+    this.#pending = lines.pop() ?? '';
+    for (const line of lines) this.#finishLine(line);
+
+    const words = this.#pending.slice(0, this.#pending.lastIndexOf(' ') + 1);
+    const undecided = !this.#lineBegun && /^\s*(\||```|~~~|[-*_#>\s]*$)/.test(words);
+    if (this.#inCode || undecided || (!isBalanced(words.replace(/^\s*\* /, '')) && words.length < MAX_HELD)) return;
+    this.#pending = this.#pending.slice(words.length);
+    this.#prose(words);
+  }
+
+  end(): void {
+    if (this.#pending !== '') this.#finishLine(this.#pending);
+    this.#pending = '';
+    this.#flushTable();
+    this.output.endLine();
+  }
+
+  #finishLine(line: string): void {
+    if (!this.#lineBegun && FENCE.test(line)) {
+      this.#flushTable();
+      this.#inCode = !this.#inCode;
+    } else if (this.#inCode) {
+      this.output.line(`  ${line}`, 'cyan');
+    } else if (!this.#lineBegun && /^\s*\|/.test(line)) {
+      const cells = line
+        .trim()
+        .replace(/^\||\|$/g, '')
+        .split(/(?<!\\)\|/);
+      if (!/^[\s|:-]+$/.test(line)) this.#table.push(cells.map((cell) => cell.trim().replace(/\*\*|`|\\(?=\|)/g, '')));
+    } else {
+      this.#prose(line);
+      this.output.write('\n');
+      this.#lineBegun = false;
+    }
+  }
+
+  #prose(source: string): void {
+    let text = plain(source);
+    if (!this.#lineBegun) {
+      this.#flushTable();
+      this.#lineBegun = true;
+      this.#lineStyle = /^#{1,6} /.test(text) ? 'bold' : undefined;
+      text = text
+        .replace(/^#{1,6} /, '')
+        .replace(/^(\s*)[-*+] /, '$1• ')
+        .replace(/^> ?/, '│ ');
+    }
+    this.output.write(this.output.style(this.#lineStyle, this.#inline(Lexer.lexInline(text))));
+  }
+
+  #inline(tokens: Token[]): string {
+    const render = (token: MarkedToken): string => {
+      if (token.type === 'codespan') return this.output.style('cyan', token.text);
+      if (token.type === 'escape') return token.text;
+      if (token.type === 'link') {
+        const label = this.output.style('underline', this.#inline(token.tokens));
+        return token.raw === token.text ? label : `${label} ${this.output.style('dim', `(${plain(token.href)})`)}`;
+      }
+      const style = INLINE_STYLES[token.type];
+      return style && 'tokens' in token ? this.output.style(style, this.#inline(token.tokens ?? [])) : token.raw;
+    };
+    return (tokens as MarkedToken[]).map(render).join('');
+  }
+
+  #flushTable(): void {
+    const [columns, ...rows] = this.#table.splice(0);
+    if (columns) printTable(this.output, columns, rows);
+  }
+}

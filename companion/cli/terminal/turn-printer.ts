@@ -1,0 +1,96 @@
+import { changeTurn, type TurnChange } from '../../../mcp-runtime/protocol/apply-delta';
+import { resultText } from '../../../mcp-runtime/protocol/result-text';
+import type { Part, ToolPart, Turn } from '../../../mcp-runtime/protocol/transcript';
+import { formatDuration, isErrorOnCard } from '../../../mcp-runtime/protocol/turn-text';
+import { MarkdownStream } from './markdown';
+import { plain, printError, stderr, stdout, warn } from './output';
+import { printTable } from './table';
+
+const ARGS_CHARS = 120;
+
+function toolName({ serverName, tool }: ToolPart): string {
+  return serverName ? `${serverName}: ${tool}` : tool;
+}
+
+/** Prints one turn as it changes: its answer and results on stdout, and the work behind them on stderr. */
+export class TurnPrinter {
+  #markdown?: MarkdownStream;
+
+  /** With `quiet`, stdout is left to the caller. */
+  constructor(
+    public turn: Turn,
+    private readonly quiet = false,
+  ) {
+    for (const part of turn.parts) this.#part(part);
+    if (turn.status !== 'running') this.#end();
+  }
+
+  change(change: TurnChange): void {
+    const before = change.op === 'end' ? undefined : this.turn.parts[change.index];
+    this.turn = changeTurn(this.turn, change);
+    if (change.op === 'end') this.#end();
+    else if (change.op === 'part') this.#part(change.part, before);
+    else if (before?.type === 'markdown') this.#answer(change.text);
+    else if (before?.type === 'log') stderr.write(stderr.style('dim', plain(change.text.trimEnd())) + '\n');
+  }
+
+  #answer(text: string): void {
+    if (!this.quiet) (this.#markdown ??= new MarkdownStream(stdout)).write(text);
+  }
+
+  #endAnswer(): void {
+    this.#markdown?.end();
+    this.#markdown = undefined;
+  }
+
+  #part(part: Part, before?: Part): void {
+    if (part.type === 'reasoning' || (before && part.type !== 'tool')) return;
+    this.#endAnswer();
+    if (part.type === 'tool') this.#tool(part, before?.type === 'tool' ? before : undefined);
+    else if (part.type === 'markdown') this.#answer(part.text);
+    else if (part.type === 'notice' && part.level === 'warning') warn(part.text);
+    else if (part.type === 'notice' || part.type === 'log') stderr.line(part.text, 'dim');
+    else if (this.quiet) return;
+    else if (part.type === 'text') stdout.line(part.text);
+    else {
+      if (part.title) stdout.line(part.title, 'bold');
+      printTable(
+        stdout,
+        part.columns,
+        part.rows.map(({ cells }) => cells),
+      );
+    }
+  }
+
+  #tool(part: ToolPart, before?: ToolPart): void {
+    if (part.progress?.message && part.progress.message !== before?.progress?.message)
+      stderr.line(`  ${part.progress.message}`, 'dim');
+    if (part.status === before?.status || part.status === 'waiting') return;
+    if (this.turn.kind === 'command') return this.#directResult(part);
+    if (part.status === 'running') {
+      const args = JSON.stringify(part.args);
+      stderr.line(`→ ${toolName(part)} ${args.length > ARGS_CHARS ? `${args.slice(0, ARGS_CHARS)}…` : args}`, 'dim');
+    } else if (part.status === 'done') {
+      stderr.line(`✓ ${toolName(part)} (${formatDuration(part.durationMs ?? 0)})`, 'green');
+    } else {
+      stderr.line(
+        `✗ ${toolName(part)}: ${(part.result ? resultText(part.result) : (part.error ?? '')).slice(0, 1000)}`,
+        'yellow',
+      );
+    }
+  }
+
+  #directResult({ result, error }: ToolPart): void {
+    if (error) printError(error);
+    else if (result?.isError) printError(resultText(result) || 'The tool failed, and did not say why.');
+    else if (result && !this.quiet) stdout.line(resultText(result));
+  }
+
+  #end(): void {
+    this.#endAnswer();
+    const { error, usage, status } = this.turn;
+    if (status === 'cancelled') stderr.line(error?.message ?? 'Stopped.', 'dim');
+    else if (error && !isErrorOnCard(this.turn)) printError(error.message);
+    if (usage && usage.input + usage.output > 0) stderr.line(`${usage.input} tokens in, ${usage.output} out`, 'dim');
+  }
+}

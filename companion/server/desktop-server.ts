@@ -1,0 +1,44 @@
+import { createServer } from 'node:http';
+import { getRequestListener } from '@hono/node-server';
+import {
+  closeListener,
+  FailedAttempts,
+  isLocalRequest,
+  listenOnLoopback,
+  LOOPBACK,
+  newToken,
+  sameToken,
+} from '../../mcp-runtime/listeners/guard';
+import type { Studio } from '../../mcp-runtime/studio';
+import { acceptSockets } from './sockets';
+import { webApp } from './web-app';
+
+export interface DesktopServer {
+  port: number;
+  /** Signs in whoever opens it. */
+  url: string;
+  close(): Promise<void>;
+}
+
+/** Serves the interface to a browser on this machine. */
+export async function startDesktopServer(studio: Studio, wantedPort: number): Promise<DesktopServer> {
+  const token = newToken();
+  const failures = new FailedAttempts();
+  const listener = getRequestListener(webApp(studio.host.root, token, failures).fetch, {
+    overrideGlobalObjects: false,
+  });
+  const server = createServer((request, response) => void listener(request, response));
+  const closeSockets = acceptSockets(studio, server, ({ headers }, given) => {
+    if (!isLocalRequest(headers)) return 403;
+    return sameToken(given, token) ? { kind: 'desktop', attended: true } : failures.record();
+  });
+  const port = await listenOnLoopback(server, wantedPort);
+  return {
+    port,
+    url: `http://${LOOPBACK}:${port}/?token=${token}`,
+    close() {
+      closeSockets();
+      return closeListener(server);
+    },
+  };
+}

@@ -1,0 +1,48 @@
+import { STATUS_CODES, type IncomingMessage, type Server } from 'node:http';
+import { WebSocketServer, type WebSocket } from 'ws';
+import type { ClientInfo } from '../../mcp-runtime/calls/caller';
+import { LIMITS } from '../../mcp-runtime/protocol/limits';
+import { SOCKET_PROTOCOL } from '../../mcp-runtime/protocol/shell';
+import { openSession } from '../../mcp-runtime/session/session';
+import type { Studio } from '../../mcp-runtime/studio';
+
+const NOT_JSON = 1007;
+
+/** Who a token belongs to, or the HTTP status that refuses it. */
+export type Admit = (request: IncomingMessage, token: string | undefined) => ClientInfo | number;
+
+function serve(studio: Studio, client: ClientInfo, socket: WebSocket): void {
+  const session = openSession(studio, client, (message) => socket.send(JSON.stringify(message)));
+  socket.on('message', (data: Buffer) => {
+    try {
+      session.receive(JSON.parse(data.toString()));
+    } catch {
+      socket.close(NOT_JSON, 'Messages must be JSON.');
+    }
+  });
+  // ws closes the socket itself after an error, such as a message over the limit.
+  socket.on('error', () => undefined).on('close', () => session.close());
+}
+
+/** Speaks the protocol over WebSockets on `server`. Returns the function that ends them all. */
+export function acceptSockets(studio: Studio, server: Server, admit: Admit): () => void {
+  const sockets = new WebSocketServer({
+    noServer: true,
+    maxPayload: LIMITS.clientMessageBytes,
+    handleProtocols: () => SOCKET_PROTOCOL,
+  });
+  server.on('upgrade', (request, connection, head) => {
+    connection.on('error', () => undefined);
+    const offered = request.headers['sec-websocket-protocol']?.split(/\s*,\s*/);
+    const client = admit(
+      request,
+      offered?.find((protocol) => protocol !== SOCKET_PROTOCOL),
+    );
+    if (typeof client === 'number')
+      connection.end(`HTTP/1.1 ${client} ${STATUS_CODES[client] ?? ''}\r\nConnection: close\r\n\r\n`);
+    else sockets.handleUpgrade(request, connection, head, (socket) => serve(studio, client, socket));
+  });
+  return () => {
+    for (const socket of sockets.clients) socket.terminate();
+  };
+}

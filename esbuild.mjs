@@ -1,0 +1,44 @@
+import { rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+const shared = {
+  absWorkingDir: import.meta.dirname,
+  bundle: true,
+  format: 'esm',
+  // Dynamic imports become chunks, so that each command loads only what it uses.
+  splitting: true,
+  minify: true,
+  legalComments: 'linked',
+  logLevel: 'warning',
+};
+
+rmSync(new URL('dist', import.meta.url), { recursive: true, force: true });
+
+await Promise.all([
+  build({
+    ...shared,
+    entryPoints: {
+      cli: 'companion/cli/main.ts',
+      extension: 'extension/main.ts',
+      filesystem: 'mcp-runtime/bundled/filesystem/main.ts',
+    },
+    outdir: 'dist',
+    platform: 'node',
+    target: 'node20',
+    // jsonc-parser's CommonJS build hides its imports from a bundler.
+    mainFields: ['module', 'main'],
+    external: ['vscode', '@napi-rs/keyring'],
+    // CommonJS dependencies still call require, and one reads __filename.
+    banner: {
+      js: "import { createRequire as __require } from 'node:module'; const require = __require(import.meta.url);",
+    },
+    define: { __filename: 'import.meta.url' },
+  }),
+  build({
+    ...shared,
+    entryPoints: { chat: 'webviews/chat/main.tsx' },
+    outdir: 'dist/webviews',
+    target: 'es2022',
+    loader: { '.ttf': 'file' },
+  }),
+]);

@@ -1,0 +1,96 @@
+import * as vscode from 'vscode';
+import type { StudioClient } from '../mcp-runtime/protocol/client';
+import type { Draft } from '../mcp-runtime/protocol/shell';
+import type { Effect, TabInfo } from '../mcp-runtime/protocol/tabs';
+import { isRecord } from '../mcp-runtime/state/parse-json';
+import type { Studio } from '../mcp-runtime/studio';
+import { StudioPanel } from './studio-panel';
+
+const VIEW_TYPE = 'mcpStudio.chat';
+
+const titleOf = ({ name, project }: TabInfo): string => (project ? `${name} · ${project.name}` : name);
+
+/** One editor panel for each open tab. */
+export class ChatPanels implements vscode.Disposable {
+  /** In order of last use. */
+  readonly #panels = new Map<string, StudioPanel>();
+  readonly #serializer: vscode.Disposable;
+  #disposed = false;
+
+  constructor(
+    private readonly studio: Studio,
+    private readonly client: StudioClient,
+    private readonly extensionUri: vscode.Uri,
+  ) {
+    client.on('tabs:changed', ({ tabs }) => this.#follow(tabs));
+    this.#serializer = vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+      deserializeWebviewPanel: async (panel, state: unknown) => {
+        const tab = await this.#find(isRecord(state) ? state.tab : undefined);
+        if (tab && !this.#panels.has(tab.id)) this.#attach(panel, tab);
+        else panel.dispose();
+      },
+    });
+  }
+
+  async openNew(): Promise<StudioPanel> {
+    return this.#show(await this.client.request('tabs:create', {}));
+  }
+
+  /** Hands text to the chat that was used last, or to a new one. */
+  async draft(draft: Draft): Promise<void> {
+    const chat = [...this.#panels.values()].at(-1) ?? (await this.openNew());
+    chat.panel.reveal();
+    chat.draft(draft);
+  }
+
+  dispose(): void {
+    this.#disposed = true;
+    this.#serializer.dispose();
+  }
+
+  async #find(id: unknown): Promise<TabInfo | undefined> {
+    return (await this.client.request('tabs:list', {})).find((tab) => tab.id === id);
+  }
+
+  #show(tab: TabInfo): StudioPanel {
+    const open = this.#panels.get(tab.id);
+    open?.panel.reveal();
+    const options = { retainContextWhenHidden: true, enableFindWidget: true };
+    return (
+      open ??
+      this.#attach(vscode.window.createWebviewPanel(VIEW_TYPE, titleOf(tab), vscode.ViewColumn.Active, options), tab)
+    );
+  }
+
+  #attach(panel: vscode.WebviewPanel, tab: TabInfo): StudioPanel {
+    const { id } = tab;
+    const onEffect = (effect: Effect): void => void this.#apply(effect);
+    const chat = new StudioPanel(this.studio, panel, {
+      view: 'chat',
+      data: { tab: id },
+      extensionUri: this.extensionUri,
+      onEffect,
+    });
+    panel.title = titleOf(tab);
+    this.#panels.set(id, chat);
+    panel.onDidChangeViewState(() => panel.active && this.#panels.delete(id) && this.#panels.set(id, chat));
+    panel.onDidDispose(() => {
+      if (this.#panels.delete(id) && !this.#disposed)
+        this.client.request('tab:close', { tab: id }).catch(() => undefined);
+    });
+    return chat;
+  }
+
+  async #apply(effect: Effect): Promise<void> {
+    const tab = effect.type === 'show-tab' ? await this.#find(effect.tab) : undefined;
+    if (tab) this.#show(tab);
+  }
+
+  #follow(tabs: TabInfo[]): void {
+    for (const [id, { panel }] of this.#panels) {
+      const tab = tabs.find((candidate) => candidate.id === id);
+      if (tab) panel.title = titleOf(tab);
+      else if (this.#panels.delete(id)) panel.dispose();
+    }
+  }
+}

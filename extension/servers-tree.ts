@@ -1,0 +1,83 @@
+import * as vscode from 'vscode';
+import type { StudioClient } from '../mcp-runtime/protocol/client';
+import { messageOf } from '../mcp-runtime/protocol/errors';
+import type { ServerInfo, ToolInfo } from '../mcp-runtime/protocol/servers';
+
+export type ServerNode = { server: ServerInfo };
+export type ToolNode = { tool: ToolInfo };
+type Node = ServerNode | ToolNode | { problem: string };
+
+const ICONS: Record<ServerInfo['status'], [icon: string, color?: string]> = {
+  stopped: ['circle-outline'],
+  starting: ['loading~spin'],
+  running: ['circle-filled', 'testing.iconPassed'],
+  failed: ['error', 'list.errorForeground'],
+  broken: ['warning', 'list.warningForeground'],
+  disabled: ['circle-slash', 'disabledForeground'],
+};
+
+function serverItem({
+  id,
+  name,
+  version,
+  description,
+  status,
+  problem,
+  bundled,
+  enabled,
+}: ServerInfo): vscode.TreeItem {
+  const { Collapsed, None } = vscode.TreeItemCollapsibleState;
+  const [icon, color] = ICONS[status];
+  return {
+    id,
+    label: name,
+    description: status,
+    // Strings, not Markdown: all of this is a third party's text.
+    tooltip: [`${id} ${version}`, description, problem].filter(Boolean).join('\n'),
+    iconPath: new vscode.ThemeIcon(icon, color === undefined ? undefined : new vscode.ThemeColor(color)),
+    contextValue: `server ${status} ${bundled ? 'bundled' : 'installed'}`,
+    collapsibleState: enabled ? Collapsed : None,
+  };
+}
+
+function toolItem({ server, name, description, enabled }: ToolInfo): vscode.TreeItem {
+  return {
+    id: `${server}/${name}`,
+    label: name,
+    description: enabled ? description.trim().split('\n')[0] : 'disabled',
+    tooltip: description,
+    iconPath: new vscode.ThemeIcon(enabled ? 'tools' : 'circle-slash'),
+    contextValue: `tool ${enabled ? 'enabled' : 'disabled'}`,
+  };
+}
+
+export class ServersTree implements vscode.TreeDataProvider<Node>, vscode.Disposable {
+  readonly #changed = new vscode.EventEmitter<undefined>();
+  readonly onDidChangeTreeData = this.#changed.event;
+
+  constructor(private readonly client: StudioClient) {
+    client.on('servers:changed', () => this.#changed.fire(undefined));
+  }
+
+  getTreeItem(node: Node): vscode.TreeItem {
+    if ('server' in node) return serverItem(node.server);
+    if ('tool' in node) return toolItem(node.tool);
+    return { label: node.problem.split('\n')[0], tooltip: node.problem, iconPath: new vscode.ThemeIcon('warning') };
+  }
+
+  async getChildren(node?: Node): Promise<Node[]> {
+    try {
+      if (!node) return (await this.client.request('servers:list', {})).map((server) => ({ server }));
+      if (!('server' in node)) return [];
+      // Asking a failed server would start it, fail it and refresh this tree, without end.
+      if (node.server.problem) return [{ problem: node.server.problem }];
+      return (await this.client.request('servers:tools', { server: node.server.id })).map((tool) => ({ tool }));
+    } catch (error) {
+      return [{ problem: messageOf(error) }];
+    }
+  }
+
+  dispose(): void {
+    this.#changed.dispose();
+  }
+}

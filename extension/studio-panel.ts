@@ -1,0 +1,62 @@
+import * as vscode from 'vscode';
+import { newToken } from '../mcp-runtime/listeners/guard';
+import { viewMessageSchema, type Draft } from '../mcp-runtime/protocol/shell';
+import type { Effect } from '../mcp-runtime/protocol/tabs';
+import { pageHtml, pagePolicy, type PageOptions } from '../mcp-runtime/session/page';
+import { openSession } from '../mcp-runtime/session/session';
+import type { Studio } from '../mcp-runtime/studio';
+
+export interface PanelOptions extends Pick<PageOptions, 'view' | 'data'> {
+  extensionUri: vscode.Uri;
+  onEffect(effect: Effect): void;
+}
+
+/** A webview panel that shows one of Studio's views and carries its protocol. */
+export class StudioPanel {
+  #ready = false;
+  readonly #drafts: Draft[] = [];
+
+  constructor(
+    studio: Studio,
+    readonly panel: vscode.WebviewPanel,
+    options: PanelOptions,
+  ) {
+    const { webview } = panel;
+    const { extensionUri, view, data } = options;
+    const assets = vscode.Uri.joinPath(extensionUri, 'dist', 'webviews');
+    const session = openSession(
+      studio,
+      { kind: 'desktop', attended: true },
+      (message) => void webview.postMessage(message),
+    );
+    const listener = webview.onDidReceiveMessage((message: unknown) => {
+      const forShell = viewMessageSchema.safeParse(message).data;
+      if (!forShell) return session.receive(message);
+      if ('effect' in forShell) return options.onEffect(forShell.effect);
+      this.#ready = true;
+      for (const draft of this.#drafts.splice(0)) this.draft(draft);
+    });
+    panel.onDidDispose(() => {
+      listener.dispose();
+      session.close();
+    });
+
+    const nonce = newToken();
+    const icon = (theme: string): vscode.Uri => vscode.Uri.joinPath(extensionUri, 'media', `tab-${theme}.svg`);
+    panel.iconPath = { light: icon('light'), dark: icon('dark') };
+    webview.options = { enableScripts: true, enableForms: true, localResourceRoots: [assets] };
+    webview.html = pageHtml({
+      view,
+      nonce,
+      assets: webview.asWebviewUri(assets).toString(),
+      data: { ...data, shell: 'editor' },
+      policy: pagePolicy(nonce, webview.cspSource),
+    });
+  }
+
+  /** Puts text into the composer, as soon as the view is ready for it. */
+  draft(draft: Draft): void {
+    if (this.#ready) void this.panel.webview.postMessage(draft);
+    else this.#drafts.push(draft);
+  }
+}

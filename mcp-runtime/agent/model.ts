@@ -1,0 +1,10 @@
+import type { LanguageModelV4 } from '@ai-sdk/provider';
+
+/** A language model as the agent needs it: one streamed call, and what it can take. */
+export interface Model {
+  /** For messages: "Anthropic". */
+  label: string;
+  doStream: LanguageModelV4['doStream'];
+  /** Whether a tool result may hold an image. Where not, the image is described. */
+  takesImages: boolean;
+}

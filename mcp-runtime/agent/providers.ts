@@ -1,0 +1,65 @@
+import type { LanguageModelV4 } from '@ai-sdk/provider';
+import type { SettingValue } from '../state/settings';
+
+export type ProviderId = NonNullable<SettingValue<'agent.provider'>>;
+
+export interface Provider {
+  label: string;
+  keyVariables: string[];
+  /** Undefined where the user must give one. */
+  defaultAddress?: string;
+  addressVariable?: string;
+  /** Added to an address that has no path. */
+  versionPath: string;
+  defaultModel?: string;
+  takesImages: boolean;
+  create(options: { apiKey: string; baseURL: string }, model: string): Promise<Pick<LanguageModelV4, 'doStream'>>;
+}
+
+/** Each SDK loads only when its provider is used. */
+export const PROVIDERS: Record<ProviderId, Provider> = {
+  anthropic: {
+    label: 'Anthropic',
+    keyVariables: ['ANTHROPIC_API_KEY'],
+    defaultAddress: 'https://api.anthropic.com',
+    addressVariable: 'ANTHROPIC_BASE_URL',
+    versionPath: '/v1',
+    defaultModel: 'claude-sonnet-5-5',
+    takesImages: true,
+    create: async (options, model) => (await import('@ai-sdk/anthropic')).createAnthropic(options)(model),
+  },
+  openai: {
+    label: 'OpenAI',
+    keyVariables: ['OPENAI_API_KEY'],
+    defaultAddress: 'https://api.openai.com',
+    addressVariable: 'OPENAI_BASE_URL',
+    versionPath: '/v1',
+    defaultModel: 'gpt-5.5',
+    takesImages: true,
+    async create(options, id) {
+      const model = (await import('@ai-sdk/openai')).createOpenAI(options).responses(id);
+      // Studio keeps the conversation, so OpenAI need not.
+      return { doStream: (call) => model.doStream({ ...call, providerOptions: { openai: { store: false } } }) };
+    },
+  },
+  gemini: {
+    label: 'Gemini',
+    keyVariables: ['GEMINI_API_KEY', 'GOOGLE_GENERATIVE_AI_API_KEY', 'GOOGLE_API_KEY'],
+    defaultAddress: 'https://generativelanguage.googleapis.com',
+    versionPath: '/v1beta',
+    defaultModel: 'gemini-flash-latest',
+    takesImages: true,
+    create: async (options, model) => (await import('@ai-sdk/google')).createGoogleGenerativeAI(options)(model),
+  },
+  'openai-compatible': {
+    label: 'OpenAI-compatible endpoint',
+    keyVariables: ['OPENAI_COMPATIBLE_API_KEY'],
+    versionPath: '/v1',
+    // Chat Completions has no place for an image in a tool result.
+    takesImages: false,
+    async create(options, model) {
+      const { createOpenAICompatible } = await import('@ai-sdk/openai-compatible');
+      return createOpenAICompatible({ ...options, name: 'compatible', includeUsage: true })(model);
+    },
+  },
+};

@@ -1,0 +1,57 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { APICallError } from '@ai-sdk/provider';
+import { messageOf, StudioError } from '../protocol/errors';
+import { isRecord } from '../state/parse-json';
+
+const ATTEMPTS = 4;
+const FIRST_WAIT_MS = 500;
+const MAX_WAIT_MS = 120_000;
+
+function isPassing(error: unknown): boolean {
+  if (APICallError.isInstance(error)) return error.isRetryable;
+  // Anthropic reports an overload inside a stream that began with 200.
+  return isRecord(error) && (error.isRetryable === true || error.type === 'overloaded_error');
+}
+
+function askedWaitMs(error: unknown): number | undefined {
+  const headers = APICallError.isInstance(error) ? error.responseHeaders : undefined;
+  const after = headers?.['retry-after'] ?? '';
+  const readings = [
+    parseFloat(headers?.['retry-after-ms'] ?? ''),
+    after ? Number(after) * 1000 : NaN,
+    Date.parse(after) - Date.now(),
+  ];
+  return readings.find((ms) => !Number.isNaN(ms));
+}
+
+export function modelError(label: string, error: unknown): StudioError {
+  if (error instanceof StudioError) return error;
+  let message = `${label} failed: ${messageOf(error)}`;
+  if (APICallError.isInstance(error)) {
+    const { statusCode: status, url } = error;
+    const mend = status === 401 || status === 403 ? ' Check the API key with "/config agent".' : '';
+    message = status
+      ? `${label} answered ${status}: ${error.message}${mend}`
+      : `Could not reach ${label} at ${new URL(url).origin}: ${messageOf(error.cause ?? error)}`;
+  }
+  return new StudioError('model_failed', message, { cause: error });
+}
+
+/** Tries again after a rate limit or an outage, waiting as long as the provider asks. */
+export async function withRetries<T>(
+  { label, signal, notify }: { label: string; signal: AbortSignal; notify: (text: string) => void },
+  attempt: () => Promise<T>,
+): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      signal.throwIfAborted();
+      const failure = modelError(label, error);
+      const waitMs = Math.max(askedWaitMs(error) ?? FIRST_WAIT_MS * 2 ** (tries - 1), 0);
+      if (!isPassing(error) || tries === ATTEMPTS || waitMs > MAX_WAIT_MS) throw failure;
+      notify(`${failure.message.replace(/\.?$/, '.')} Trying again in ${Math.ceil(waitMs / 1000)} s.`);
+      await delay(waitMs, undefined, { signal });
+    }
+  }
+}

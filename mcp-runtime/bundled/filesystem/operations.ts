@@ -1,0 +1,71 @@
+import { existsSync, type Dirent, type Stats } from 'node:fs';
+import { cp, lstat, mkdir, readdir, readlink, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { systemCode } from '../../protocol/errors';
+
+const MAX_LISTED = 5000;
+
+function kindOf(entry: Dirent | Stats): string {
+  if (entry.isSymbolicLink()) return 'symlink';
+  if (entry.isDirectory()) return 'directory';
+  return entry.isFile() ? 'file' : 'other';
+}
+
+export async function listDir(path: string): Promise<string> {
+  const entries = await readdir(path, { withFileTypes: true });
+  entries.sort((a, b) => Number(b.isDirectory()) - Number(a.isDirectory()) || a.name.localeCompare(b.name));
+  const lines = entries.slice(0, MAX_LISTED).map((entry) => entry.name + (entry.isDirectory() ? '/' : ''));
+  if (entries.length > MAX_LISTED)
+    lines.push(`[And ${entries.length - MAX_LISTED} more. Use search to narrow it down.]`);
+  return lines.join('\n') || `${path} is empty.`;
+}
+
+export async function describe(path: string): Promise<string> {
+  const stats = await lstat(path);
+  const details = {
+    path,
+    type: kindOf(stats),
+    target: stats.isSymbolicLink() ? await readlink(path) : undefined,
+    size: stats.size,
+    modified: stats.mtime,
+    mode: (stats.mode & 0o777).toString(8),
+  };
+  return JSON.stringify(details, null, 2);
+}
+
+export async function write(path: string, content: string, createParents: boolean): Promise<string> {
+  if (createParents) await mkdir(dirname(path), { recursive: true });
+  else if (!existsSync(dirname(path)))
+    throw new Error(`The folder ${dirname(path)} does not exist. Set create_parents to make it.`);
+  const existing = await stat(path).catch(() => undefined);
+  if (existing && !existing.isFile()) throw new Error(`${path} is not a regular file.`);
+  // In place, not by rename: the file keeps its owner, mode and hard links.
+  await writeFile(path, content);
+  return `Wrote ${Buffer.byteLength(content)} bytes to ${path}`;
+}
+
+export async function createDir(path: string): Promise<string> {
+  return (await mkdir(path, { recursive: true })) ? `Created ${path}` : `${path} already exists.`;
+}
+
+export async function remove(path: string, recursive: boolean): Promise<string> {
+  if ((await lstat(path)).isDirectory() && !recursive) await rmdir(path);
+  else await rm(path, { recursive });
+  return `Deleted ${path}`;
+}
+
+export async function move(from: string, to: string): Promise<string> {
+  const [source, target] = await Promise.all([lstat(from), lstat(to).catch(() => undefined)]);
+  // The same entry under another letter case is a rename, on file systems that ignore case.
+  const sameEntry = target?.ino === source.ino && from.toLowerCase() === to.toLowerCase();
+  if (target && !sameEntry) throw new Error(`${to} already exists. Delete it first, or give another name.`);
+  try {
+    await rename(from, to);
+  } catch (error) {
+    if (systemCode(error) === 'ENOENT') throw new Error(`The folder ${dirname(to)} does not exist.`, { cause: error });
+    if (systemCode(error) !== 'EXDEV') throw error;
+    await cp(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+    await rm(from, { recursive: true });
+  }
+  return `Moved ${from} to ${to}`;
+}

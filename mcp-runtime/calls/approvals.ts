@@ -1,0 +1,100 @@
+import type { Tool } from '@modelcontextprotocol/client';
+import { diffLines } from 'diff';
+import * as z from 'zod';
+import type { Mcp } from '../install/installed';
+import { StudioError } from '../protocol/errors';
+import { hashOf, stableJson } from '../state/hash';
+import { jsonFiles } from '../state/json-file';
+import { keyedQueue } from '../state/queue';
+import type { Studio } from '../studio';
+import type { Caller } from './caller';
+
+const seenSchema = z.looseObject({ hash: z.string(), definition: z.unknown(), always: z.boolean().optional() });
+type Seen = z.infer<typeof seenSchema>;
+
+const files = jsonFiles(z.looseObject({ tools: z.record(z.string(), seenSchema).default({}) }));
+
+function seenNow({ title, description, inputSchema, outputSchema, annotations }: Tool): Seen {
+  const definition: unknown = JSON.parse(
+    JSON.stringify({ title, description, inputSchema, outputSchema, annotations }),
+  );
+  return { hash: hashOf(definition), definition };
+}
+
+function difference(before: unknown, after: unknown): string {
+  return diffLines(`${stableJson(before, 2)}\n`, `${stableJson(after, 2)}\n`)
+    .filter(({ added, removed }) => added || removed)
+    .map(({ added, value }) => value.trimEnd().replace(/^ */gm, added ? '+ ' : '- '))
+    .join('\n');
+}
+
+/** Decides whether a call may run. What the user allowed is tied to the definition that they saw. */
+export class Approvals {
+  readonly #inTurn = keyedQueue();
+
+  constructor(private readonly studio: Studio) {}
+
+  file(id: string): string {
+    return this.studio.state.path('approvals', `${id}.json`);
+  }
+
+  /** Records the tools that have not been seen before. */
+  async notice(mcp: Mcp, tools: Tool[]): Promise<void> {
+    if (mcp.kind === 'bundled') return;
+    await files
+      .update(this.file(mcp.id), (seen) => {
+        for (const tool of tools) if (!Object.hasOwn(seen.tools, tool.name)) seen.tools[tool.name] = seenNow(tool);
+      })
+      // Listing goes on without it. The agent's next call needs the file, and reports the cause.
+      .catch(() => undefined);
+  }
+
+  alwaysAllowed(id: string): string[] {
+    return Object.entries(files.read(this.file(id)).tools).flatMap(([name, { always }]) => (always ? [name] : []));
+  }
+
+  async revoke(id: string, name: string): Promise<void> {
+    await files.update(this.file(id), ({ tools }) => delete tools[name]?.always);
+  }
+
+  /** Resolves if the call may run, after asking where need be. */
+  check(caller: Caller, mcp: Mcp, tool: Tool, args: Record<string, unknown>): Promise<void> {
+    if (caller.origin === 'user' && caller.client.kind !== 'mobile') return Promise.resolve();
+    // Parallel calls of one tool ask in turn, so that an "always" spares the rest.
+    return this.#inTurn(JSON.stringify([caller.tab, mcp.id, tool.name]), () => this.#decide(caller, mcp, tool, args));
+  }
+
+  async #decide(caller: Caller, mcp: Mcp, tool: Tool, args: Record<string, unknown>): Promise<void> {
+    const mode = this.studio.settings.get('approvals.mode');
+    if (mode === 'allow-all') return;
+    const { tools } = files.read(this.file(mcp.id));
+    const seen = Object.hasOwn(tools, tool.name) ? tools[tool.name] : undefined;
+    const now = seenNow(tool);
+    // Bundled tools change only with Studio itself.
+    const changed = seen !== undefined && seen.hash !== now.hash && mcp.kind !== 'bundled';
+    const readOnly = tool.annotations?.readOnlyHint === true && mode === 'normal';
+    if (!changed && (readOnly || seen?.always)) return;
+
+    const { name } = mcp.manifest;
+    const shownArgs = JSON.stringify(args, null, 2);
+    const answer = await this.studio.questions.ask(caller, {
+      shape: 'approve',
+      permits: 'tool',
+      asker: name,
+      message: changed ? `${tool.name} has changed since you last saw it. Run it anyway?` : `Run ${tool.name}?`,
+      detail: changed ? `${difference(seen.definition, now.definition)}\n\n${shownArgs}` : shownArgs,
+    });
+    caller.signal.throwIfAborted();
+    if (answer.action !== 'accept') {
+      const why = caller.client.attended ? 'the user denied it' : 'there is nobody to ask for it (--yes gives it)';
+      const needs = changed ? 'has changed since it was first seen, so it needs approval' : 'needs approval';
+      throw new StudioError('denied', `${tool.name} of ${name} was not run: it ${needs}, and ${why}.`);
+    }
+    const always = answer.value === 'always';
+    if (caller.client.yes || !(always || changed)) return;
+    await files.update(
+      this.file(mcp.id),
+      (stored) => void (stored.tools[tool.name] = always ? { ...now, always } : now),
+    );
+  }
+}

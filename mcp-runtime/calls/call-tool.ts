@@ -1,0 +1,62 @@
+import type { CallToolResult, Tool } from '@modelcontextprotocol/client';
+import { learnSecrets } from '../auth/learn-secrets';
+import { didYouMean } from '../commands/did-you-mean';
+import type { Mcp } from '../install/installed';
+import { StudioError } from '../protocol/errors';
+import type { ToolResult } from '../protocol/transcript';
+import type { Server, UseOptions } from '../servers/instance';
+import { isToolEnabled } from '../servers/server-info';
+import type { Studio } from '../studio';
+import type { Caller } from './caller';
+import { convertArgs } from './convert-args';
+import { maskResult } from './mask-result';
+
+export interface Call extends UseOptions {
+  mcp: Mcp;
+  tool: string;
+  args: Record<string, unknown>;
+  /** The arguments were typed as text, and are converted to what the schema asks for. */
+  typed?: boolean;
+  /** Called as the request leaves. From then on the tool may have run. */
+  onSend?(args: Record<string, unknown>): void;
+}
+
+async function findTool(server: Server, { mcp, tool: name }: Call): Promise<Tool> {
+  const isIt = (tool: Tool): boolean => tool.name === name;
+  const { tools } = server.listing.tools.some(isIt) ? server.listing : await server.relist();
+  const tool = tools.find(isIt);
+  if (tool) return tool;
+  const hint =
+    didYouMean(
+      name,
+      tools.map((other) => other.name),
+    ) || ` "/mcp-servers -name ${mcp.id}" lists its tools.`;
+  throw new StudioError('not_found', `${mcp.id} has no tool named "${name}".${hint}`);
+}
+
+/**
+ * The one path of every tool call: resolve, approve, call. The result is as the server sent it, secrets and all,
+ * which only the `call` command and the gateway may pass on. Everything else uses `callTool`.
+ */
+export async function callToolUnmasked(studio: Studio, caller: Caller, call: Call): Promise<CallToolResult> {
+  const { mcp } = call;
+  if (!isToolEnabled(mcp, call.tool)) {
+    throw new StudioError('forbidden', `${call.tool} is disabled. Run "/enable ${mcp.id}.${call.tool}" to use it.`);
+  }
+  return studio.pool.use(caller, mcp, call, async (server) => {
+    // The live definition, not the cached one: an approval must be for the tool that will run.
+    const tool = await findTool(server, call);
+    const args = call.typed ? convertArgs(call.args, tool.inputSchema) : call.args;
+    await server.waitFor(studio.approvals.check({ ...caller, signal: server.options.signal }, mcp, tool, args));
+    call.onSend?.(args);
+    // With no output schema the SDK passes on a result that breaks it, which serves the user better than an error.
+    const toolDefinition = { ...tool, outputSchema: undefined };
+    return server.client.callTool({ name: tool.name, arguments: args }, { ...server.options, toolDefinition });
+  });
+}
+
+export async function callTool(studio: Studio, caller: Caller, call: Call): Promise<ToolResult> {
+  const result = await callToolUnmasked(studio, caller, call);
+  await learnSecrets(studio, [call.mcp], caller.project);
+  return maskResult(studio.secrets, result);
+}

@@ -1,0 +1,24 @@
+import type { ClientKind } from '../protocol/requests';
+
+/** The surface that a request came from. */
+export interface ClientInfo {
+  kind: ClientKind;
+  /** Whether a person is there to answer questions. */
+  attended: boolean;
+  /** `--yes`: consent and tool approvals are given for this invocation. */
+  yes?: boolean;
+}
+
+/** On whose behalf something is done. It decides what is allowed, where questions go and which overlay applies. */
+export interface Caller {
+  origin: 'user' | 'agent';
+  client: ClientInfo;
+  tab?: string;
+  /** The slug of the project whose storage overlay applies. */
+  project?: string;
+  signal: AbortSignal;
+}
+
+export function userCaller(client: ClientInfo, signal = new AbortController().signal): Caller {
+  return { origin: 'user', client, signal };
+}

@@ -1,0 +1,67 @@
+import { StudioError } from '../protocol/errors';
+import { parseBoolean, parseNumber } from '../protocol/fields';
+import { isRecord } from '../state/parse-json';
+import { followRef } from './json-schema';
+
+type Args = Record<string, unknown>;
+
+const MAX_DEPTH = 8;
+
+function typeOf(value: unknown): string {
+  if (value === null) return 'null';
+  return Array.isArray(value) ? 'array' : typeof value;
+}
+
+function allowedTypes(schema: unknown, root: unknown, depth = 0): string[] {
+  if (!isRecord(schema) || depth > MAX_DEPTH) return [];
+  if (schema.type !== undefined) return [schema.type].flat().map(String);
+  if (Array.isArray(schema.enum)) return schema.enum.map(typeOf);
+  if ('const' in schema) return [typeOf(schema.const)];
+  const branches = [schema.anyOf, schema.oneOf, schema.allOf, followRef(schema, root)].flat();
+  return branches.flatMap((branch) => allowedTypes(branch, root, depth + 1));
+}
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function fromText(text: string, type: string, schema: unknown, root: unknown): unknown {
+  if (type === 'boolean') return parseBoolean(text);
+  if (type === 'number') return parseNumber(text);
+  if (type === 'integer') return Number.isSafeInteger(parseNumber(text)) ? parseNumber(text) : undefined;
+  const json = parsed(text);
+  if (typeOf(json) === type) return json;
+  if (type !== 'array' || text.trimStart().startsWith('[')) return undefined;
+  const items = text.split(',').map((item) => convert(item.trim(), isRecord(schema) ? schema.items : undefined, root));
+  return items.includes(undefined) ? undefined : items;
+}
+
+function convert(value: unknown, schema: unknown, root: unknown): unknown {
+  const types = allowedTypes(schema, root);
+  if (types.length === 0 || types.includes(typeOf(value))) return value;
+  if (typeof value === 'string')
+    return types.map((type) => fromText(value, type, schema, root)).find((x) => x !== undefined);
+  const isScalar = typeof value === 'number' || typeof value === 'boolean';
+  return isScalar && types.includes('string') && !types.includes('integer') ? String(value) : value;
+}
+
+/** Converts values that were typed as text to what the tool's schema asks for. */
+export function convertArgs(args: Args, inputSchema: Args): Args {
+  const properties = isRecord(inputSchema.properties) ? inputSchema.properties : {};
+  return Object.fromEntries(
+    Object.entries(args).flatMap(([key, value]) => {
+      const converted = convert(value, properties[key], inputSchema);
+      if (converted !== undefined) return [[key, converted]];
+      if (value === '') return [];
+      const types = [...new Set(allowedTypes(properties[key], inputSchema))].join(' or ');
+      throw new StudioError(
+        'invalid_input',
+        `The argument ${key} must be of type ${types}, and ${JSON.stringify(value)} is not.`,
+      );
+    }),
+  );
+}

@@ -1,0 +1,14 @@
+import type { Secrets } from '../auth/secrets';
+import type { ContentBlock, ToolResult } from '../protocol/transcript';
+
+function maskBlock(secrets: Secrets, block: ContentBlock): ContentBlock {
+  if (block.type === 'image' || block.type === 'audio')
+    return { type: block.type, data: block.data, mimeType: block.mimeType };
+  return { ...secrets.mask(block), type: block.type } as ContentBlock;
+}
+
+/** Only what a transcript shows, with the secrets masked. */
+export function maskResult(secrets: Secrets, { content, structuredContent, isError }: ToolResult): ToolResult {
+  const blocks = content.map((block) => maskBlock(secrets, block));
+  return { content: blocks, structuredContent: secrets.mask(structuredContent), isError };
+}

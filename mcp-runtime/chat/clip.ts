@@ -1,0 +1,34 @@
+import { LIMITS } from '../protocol/limits';
+import { resultBlocks } from '../protocol/result-text';
+import type { ContentBlock, Page, Part, Turn } from '../protocol/transcript';
+
+/** The start of a text, never ending in half a character. */
+export function startOf(text: string, chars: number): string {
+  return text.length <= chars ? text : text.slice(0, chars).replace(/[\ud800-\udbff]$/, '');
+}
+
+/** A part as views get it: a long result is cut, and they ask for the whole when the user does. */
+export function clipPart(part: Part): Part {
+  if (part.type !== 'tool' || !part.result) return part;
+  let room: number = LIMITS.viewResultChars;
+  const take = (text: string): string => {
+    const taken = startOf(text, Math.max(room, 0));
+    room -= text.length;
+    return taken;
+  };
+  const content = resultBlocks(part.result).flatMap((block): ContentBlock[] => {
+    if (room < 0) return [];
+    if (block.type === 'text') return [{ type: 'text', text: take(block.text) }];
+    if (block.type !== 'resource' || block.resource.text === undefined) return [block];
+    return [{ ...block, resource: { ...block.resource, text: take(block.resource.text) } }];
+  });
+  return room >= 0 ? part : { ...part, result: { content, isError: part.result.isError }, clipped: true };
+}
+
+export function clipTurn(turn: Turn): Turn {
+  return { ...turn, parts: turn.parts.map(clipPart) };
+}
+
+export function clipPage(page: Page): Page {
+  return { ...page, turns: page.turns.map(clipTurn) };
+}

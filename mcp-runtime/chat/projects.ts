@@ -1,0 +1,96 @@
+import { existsSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import * as z from 'zod';
+import { didYouMean } from '../commands/did-you-mean';
+import { StudioError } from '../protocol/errors';
+import type { ProjectInfo } from '../protocol/tabs';
+import { fileError } from '../state/file-error';
+import { subfolders, type StateFolder } from '../state/folder';
+import { jsonFiles } from '../state/json-file';
+import { withLock } from '../state/lock';
+
+const files = jsonFiles(z.looseObject({ name: z.string().optional() }));
+
+// At four bytes a character, this stays well under a file name's 255.
+const SLUG_CHARS = 48;
+const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|com\d|lpt\d)$/;
+
+/** A folder name that keeps the letters of any script. */
+export function slugOf(name: string): string {
+  const words = name
+    .normalize('NFKC')
+    .toLowerCase()
+    .match(/[\p{L}\p{N}][\p{L}\p{N}\p{M}]*/gu) ?? ['project'];
+  const slug = Array.from(words.join('-')).slice(0, SLUG_CHARS).join('');
+  return RESERVED_ON_WINDOWS.test(slug) ? `${slug}-project` : slug;
+}
+
+const comparable = (name: string): string => name.trim().normalize('NFC').toLowerCase();
+
+export class Projects {
+  constructor(private readonly state: StateFolder) {}
+
+  folder(slug: string): string {
+    return this.state.path('projects', slug);
+  }
+
+  /** Undefined once it has been deleted. */
+  info(slug: string): ProjectInfo | undefined {
+    if (!/^[^./\\][^/\\]*$/.test(slug) || !existsSync(this.folder(slug))) return undefined;
+    try {
+      return { slug, name: files.read(this.#file(slug)).name ?? slug };
+    } catch {
+      // The file holds only the name, and the slug will do for that.
+      return { slug, name: slug };
+    }
+  }
+
+  list(): ProjectInfo[] {
+    return subfolders(this.state.path('projects')).flatMap((slug) => this.info(slug) ?? []);
+  }
+
+  match(name: string): ProjectInfo | undefined {
+    const projects = this.list();
+    const wanted = comparable(name);
+    return (
+      projects.find((project) => comparable(project.name) === wanted) ?? projects.find(({ slug }) => slug === wanted)
+    );
+  }
+
+  find(name: string): ProjectInfo {
+    const project = this.match(name);
+    if (project) return project;
+    const hint =
+      didYouMean(
+        name,
+        this.list().map((other) => other.name),
+      ) || ' /project lists them.';
+    throw new StudioError('not_found', `There is no project "${name}".${hint}`);
+  }
+
+  /** The project of that name, made if there is none. */
+  async ensure(name: string): Promise<ProjectInfo> {
+    if (name.trim() === '') throw new StudioError('invalid_input', 'A project needs a name.');
+    return (
+      this.match(name) ??
+      withLock(this.state.path('projects'), async () => this.match(name) ?? (await this.#create(name.trim())))
+    );
+  }
+
+  async delete(slug: string): Promise<void> {
+    await rm(this.folder(slug), { recursive: true, force: true, maxRetries: 3 }).catch((error: unknown) => {
+      throw fileError('write', this.folder(slug), error);
+    });
+  }
+
+  #file(slug: string): string {
+    return this.state.path('projects', slug, 'project.json');
+  }
+
+  async #create(name: string): Promise<ProjectInfo> {
+    let slug = slugOf(name);
+    for (let count = 2; this.info(slug); count++) slug = `${slugOf(name)}-${count}`;
+    await files.update(this.#file(slug), (project) => void (project.name = name));
+    return { slug, name };
+  }
+}

@@ -1,0 +1,169 @@
+import { learnSecrets } from '../auth/learn-secrets';
+import { cancelled, untilAborted } from '../calls/abort';
+import type { ClientInfo } from '../calls/caller';
+import { messageOf, StudioError } from '../protocol/errors';
+import type { Effect, Snapshot, TabInfo } from '../protocol/tabs';
+import type { Page, ToolResult, Turn } from '../protocol/transcript';
+import type { Studio } from '../studio';
+import { clipPage, clipTurn } from './clip';
+import { findResult, ScratchConversation, type Conversation } from './conversation';
+import { ProjectConversation } from './project-conversation';
+import type { TurnContext } from './turn-context';
+import { TurnWriter } from './turn-writer';
+
+interface Running {
+  context: TurnContext;
+  controller: AbortController;
+  done: Promise<unknown>;
+}
+
+export interface Sent {
+  turn: Turn;
+  effects: Effect[];
+}
+
+/** A live tab, in the process that owns it. It runs the turns and tells its views what changes. */
+export class Tab {
+  #info: TabInfo;
+  #scratch = new ScratchConversation();
+  #conversation: Conversation;
+  readonly #running = new Set<Running>();
+  readonly #unsaved = new WeakSet<TurnWriter>();
+
+  constructor(
+    private readonly studio: Studio,
+    info: TabInfo,
+  ) {
+    this.#info = info;
+    this.#conversation = this.#open();
+  }
+
+  get info(): TabInfo {
+    return this.#info;
+  }
+
+  /** Takes a new name or project. */
+  update(info: TabInfo): void {
+    const moved = info.project?.slug !== this.#info.project?.slug;
+    this.#info = info;
+    if (!moved) return;
+    this.#conversation = this.#open();
+    this.#announce();
+  }
+
+  snapshot(): Snapshot {
+    const live = [...this.#running]
+      .filter(({ context }) => context.out.turn.kind === 'command' || context.conversation === this.#conversation)
+      .map(({ context }) => clipTurn(context.out.turn));
+    const { turns, earlier } = this.earlier();
+    const saved = turns.filter(({ id }) => !live.some((turn) => turn.id === id));
+    return {
+      tab: this.#info,
+      turns: [...saved, ...live],
+      earlier,
+      questions: this.studio.questions.openIn(this.#info.id),
+    };
+  }
+
+  earlier(before?: number): Page {
+    return clipPage(this.#conversation.page(before));
+  }
+
+  /** The whole result of a call. */
+  result(partId: string): ToolResult {
+    const live = [...this.#running].map(({ context }) => context.out.turn);
+    const result = findResult(live, partId) ?? findResult(this.#conversation.turns(), partId);
+    if (!result) throw new StudioError('not_found', `This chat has no result with the id ${partId}.`);
+    return result;
+  }
+
+  /** Runs a line that a person typed. A failure is part of the turn, not thrown. */
+  async send(line: string, client: ClientInfo): Promise<Sent> {
+    const input = line.trim();
+    if (input === '') throw new StudioError('invalid_input', 'There is nothing to send. Type a prompt or a /command.');
+    const { studio } = this;
+    const { id: tab, project } = this.#info;
+    const kind = input.startsWith('/') ? 'command' : 'prompt';
+    const { shownLine } = await import('../commands/run-command');
+    await learnSecrets(studio, studio.installed.usable(), project?.slug);
+
+    const controller = new AbortController();
+    const context: TurnContext = {
+      studio,
+      caller: {
+        origin: kind === 'command' ? 'user' : 'agent',
+        client,
+        tab,
+        project: project?.slug,
+        signal: controller.signal,
+      },
+      tab: this,
+      conversation: this.#conversation,
+      out: new TurnWriter(studio.secrets, (delta) => studio.events.emit('tab:delta', { tab, delta }), {
+        kind,
+        input: kind === 'command' ? shownLine(studio, input) : input,
+      }),
+      effects: [],
+    };
+    const running = { context, controller, done: this.#run(context, input) };
+    this.#running.add(running);
+    await running.done;
+    this.#running.delete(running);
+    if (this.#unsaved.has(context.out)) this.#announce();
+    return { turn: context.out.turn, effects: context.effects };
+  }
+
+  /** Cancels the running turns, with their tools and questions, and waits until they are saved. */
+  async stop(except?: TurnContext): Promise<void> {
+    const stopping = [...this.#running].filter(({ context }) => context !== except);
+    for (const { controller } of stopping) controller.abort(cancelled());
+    await Promise.all(stopping.map(({ done }) => done));
+  }
+
+  /** Empties the transcript and the memory. The turn that asks for it goes too. */
+  async clear(by?: TurnContext): Promise<void> {
+    await this.stop(by);
+    await this.#conversation.clear();
+    if (by) this.#unsaved.add(by.out);
+    else this.#announce();
+  }
+
+  #open(): Conversation {
+    const { project } = this.#info;
+    return project ? new ProjectConversation(this.studio.projects.folder(project.slug)) : this.#scratch;
+  }
+
+  #announce(): void {
+    this.studio.events.emit('tab:snapshot', { tab: this.#info.id, snapshot: this.snapshot() });
+  }
+
+  async #work(context: TurnContext, input: string): Promise<void> {
+    if (context.out.turn.kind === 'command')
+      return (await import('../commands/run-command')).runCommand(context, input);
+    // Prompts take turns, so that each is answered with the one before it in memory. Commands do not wait.
+    const ahead = [...this.#running]
+      .filter((other) => other.context.out.turn.kind === 'prompt')
+      .map(({ done }) => done);
+    await context.conversation.begin(context.out.turn);
+    await untilAborted(Promise.all(ahead), context.caller.signal);
+    return (await import('../agent/agent')).runAgent(context);
+  }
+
+  async #run(context: TurnContext, input: string): Promise<void> {
+    const { out } = context;
+    let outcome = await this.#work(context, input).then(
+      () => out.outcome(),
+      (error: unknown) => out.outcome(context.caller.signal.reason ?? error),
+    );
+    out.settleCalls();
+    // A command is saved where it ends, as it may have changed the project.
+    const conversation = out.turn.kind === 'command' ? this.#conversation : context.conversation;
+    try {
+      if (!this.#unsaved.has(out)) await conversation.save({ ...out.turn, ...outcome });
+    } catch (error) {
+      if (!outcome.error) outcome = out.outcome(error);
+      else if (outcome.error.message !== messageOf(error)) out.warn(messageOf(error));
+    }
+    out.end(outcome);
+  }
+}

@@ -1,0 +1,17 @@
+import type { Caller } from '../calls/caller';
+import type { Effect } from '../protocol/tabs';
+import type { Studio } from '../studio';
+import type { Conversation } from './conversation';
+import type { Tab } from './tab';
+import type { TurnWriter } from './turn-writer';
+
+/** What a command or the agent has while it runs a turn. */
+export interface TurnContext {
+  studio: Studio;
+  caller: Caller;
+  tab: Tab;
+  conversation: Conversation;
+  out: TurnWriter;
+  /** Asks something of the view in which the line was typed. */
+  effects: Effect[];
+}

@@ -1,0 +1,107 @@
+import { randomUUID } from 'node:crypto';
+import type { Secrets } from '../auth/secrets';
+import { changeTurn, type TurnChange } from '../protocol/apply-delta';
+import { failureOf } from '../protocol/errors';
+import type { Delta, Outcome, Part, TablePart, ToolPart, Turn } from '../protocol/transcript';
+import { clipPart } from './clip';
+
+function maskPart(secrets: Secrets, part: Part): Part {
+  if (part.type === 'table') return { ...part, ...secrets.mask({ title: part.title, rows: part.rows }) };
+  if (part.type !== 'tool') return { ...part, text: secrets.maskText(part.text) };
+  return { ...part, ...secrets.mask({ args: part.args, error: part.error, progress: part.progress }) };
+}
+
+/** Why a call that was cut off has no result. The model reads this too. */
+export function cutOff(part: ToolPart): Partial<ToolPart> {
+  const sent = part.status === 'running';
+  return {
+    status: 'cancelled',
+    error: sent ? 'Cancelled while running: it may have run.' : 'Cancelled before it ran.',
+  };
+}
+
+/** Builds one turn and reports each change. All that enters a transcript, and so a model, passes through here. */
+export class TurnWriter {
+  turn: Turn;
+  #usage: Outcome['usage'];
+
+  constructor(
+    private readonly secrets: Secrets,
+    private readonly emit: (delta: Delta) => void,
+    { kind, input }: Pick<Turn, 'kind' | 'input'>,
+  ) {
+    const at = new Date().toISOString();
+    this.turn = { id: randomUUID(), at, kind, input: secrets.maskText(input), status: 'running', parts: [] };
+    emit({ op: 'turn', turn: this.turn });
+  }
+
+  /** Returns the part's index. */
+  add(part: Part): number {
+    const index = this.turn.parts.length;
+    this.set(index, part);
+    return index;
+  }
+
+  set(index: number, part: Part): void {
+    this.#change({ op: 'part', id: this.turn.id, index, part: maskPart(this.secrets, part) });
+  }
+
+  append(index: number, text: string): void {
+    this.#change({ op: 'text', id: this.turn.id, index, text: this.secrets.maskText(text) });
+  }
+
+  updateTool(index: number, changes: Partial<ToolPart>): void {
+    const part = this.turn.parts[index];
+    if (part?.type === 'tool') this.set(index, { ...part, ...changes });
+  }
+
+  text = (text: string): void => void this.add({ type: 'text', text });
+
+  info = (text: string): void => void this.add({ type: 'notice', level: 'info', text });
+
+  warn = (text: string): void => void this.add({ type: 'notice', level: 'warning', text });
+
+  /** A line of live progress. Lines that follow each other share a part. */
+  log = (line: string): void => {
+    if (this.turn.parts.at(-1)?.type === 'log') this.append(this.turn.parts.length - 1, `${line}\n`);
+    else this.add({ type: 'log', text: `${line}\n` });
+  };
+
+  table(table: Omit<TablePart, 'type'>): void {
+    this.add({ type: 'table', ...table });
+  }
+
+  countTokens(input = 0, output = 0): void {
+    this.#usage = { input: (this.#usage?.input ?? 0) + input, output: (this.#usage?.output ?? 0) + output };
+  }
+
+  /** How the turn ends, given what it threw. */
+  outcome(error?: unknown): Outcome {
+    const usage = this.#usage;
+    if (error === undefined) return { status: 'done', usage };
+    const { code, message } = failureOf(error);
+    return {
+      status: code === 'cancelled' ? 'cancelled' : 'failed',
+      error: { code, message: this.secrets.maskText(message) },
+      usage,
+    };
+  }
+
+  /** Gives every call that is still open a result. */
+  settleCalls(): void {
+    for (const [index, part] of this.turn.parts.entries()) {
+      if (part.type === 'tool' && (part.status === 'waiting' || part.status === 'running'))
+        this.updateTool(index, cutOff(part));
+    }
+  }
+
+  end(outcome: Outcome): void {
+    this.#change({ op: 'end', id: this.turn.id, outcome });
+  }
+
+  #change(change: TurnChange): void {
+    if (this.turn.status !== 'running') return;
+    this.turn = changeTurn(this.turn, change);
+    this.emit(change.op === 'part' ? { ...change, part: clipPart(change.part) } : change);
+  }
+}

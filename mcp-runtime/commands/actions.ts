@@ -1,0 +1,53 @@
+import type { TurnContext } from '../chat/turn-context';
+import type { Studio } from '../studio';
+import { usageError, type Command, type Suggestion } from './command';
+import { didYouMean } from './did-you-mean';
+import { firstWord, unquote } from './words';
+
+export interface Action {
+  /** `<required>` or `[optional]`. */
+  argument?: string;
+  summary: string;
+  suggest?(studio: Studio): string[];
+  run(context: TurnContext, argument: string): Promise<void> | void;
+}
+
+/** A command whose first word picks one of several actions. With no word, it is `list`. */
+export function withActions(
+  command: Pick<Command, 'name' | 'summary' | 'clients'>,
+  actions: { list: Action } & Record<string, Action>,
+): Command {
+  const byWord = new Map(Object.entries(actions));
+  const phrases = [...byWord].map(([word, { argument = '', summary }]) => ({
+    text: `${word} ${argument}`.trim(),
+    summary,
+  }));
+  const usage = `[${phrases.map(({ text }) => text).join(' | ')}]`;
+  return {
+    ...command,
+    usage,
+    details: phrases.map(({ text, summary }) => `${text}: ${summary}`),
+    suggest(studio, typed): Suggestion[] {
+      const [word] = firstWord(typed);
+      if (/\s/.test(typed))
+        return (byWord.get(word)?.suggest?.(studio) ?? []).map((value) => ({ text: `${word} ${value}` }));
+      return [...byWord].map(([text, { argument, summary }]) => ({
+        text: argument ? `${text} ` : text,
+        detail: summary,
+      }));
+    },
+    run(context, text) {
+      const [word, rest] = firstWord(text);
+      const action = byWord.get(word.toLowerCase() || 'list');
+      if (!action) {
+        throw usageError(
+          { ...command, usage },
+          `/${command.name} has no "${word}".${didYouMean(word, [...byWord.keys()])}`,
+        );
+      }
+      if (action.argument?.startsWith('<') && rest === '')
+        throw usageError({ ...command, usage: `${word} ${action.argument}` });
+      return action.run(context, unquote(rest));
+    },
+  };
+}

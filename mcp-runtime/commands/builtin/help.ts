@@ -1,0 +1,25 @@
+import type { ClientKind } from '../../protocol/requests';
+import type { Studio } from '../../studio';
+import { EVERYWHERE, usageLine, type Command } from '../command';
+
+export function commandRows(commands: Command[]): { cells: string[] }[] {
+  return commands.map((command) => ({ cells: [usageLine(command), command.summary] }));
+}
+
+/** Takes the registry's list as an argument, as the registry holds this command. */
+export function helpCommand(commandsFor: (studio: Studio, client: ClientKind) => Command[]): Command {
+  return {
+    name: 'help',
+    usage: '',
+    summary: 'List the built-in and quick commands',
+    clients: EVERYWHERE,
+    run({ studio, caller, out }) {
+      const commands = commandsFor(studio, caller.client.kind);
+      const columns = ['Command', 'Does'];
+      const quick = commands.filter(({ mcp }) => mcp);
+      out.table({ title: 'Commands', columns, rows: commandRows(commands.filter(({ mcp }) => !mcp)) });
+      if (quick.length > 0) out.table({ title: 'Quick commands', columns, rows: commandRows(quick) });
+      out.text('Anything else that you type goes to the agent. Add -help to a command for its details.');
+    },
+  };
+}

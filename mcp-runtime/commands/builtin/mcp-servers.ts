@@ -1,0 +1,55 @@
+import type { TurnContext } from '../../chat/turn-context';
+import { listServers, serverInfo, toolInfo } from '../../servers/server-info';
+import { EVERYWHERE, suggestMcps, type Command } from '../command';
+import { quickCommands } from '../quick/quick-command';
+import { unquote } from '../words';
+import { commandRows } from './help';
+
+function showAll({ studio, out }: TurnContext): void {
+  const servers = listServers(studio);
+  out.table({
+    columns: ['MCP', 'Id', 'Version', 'Status'],
+    rows: servers.map(({ id, name, version, status }) => ({
+      cells: [name, id, version, status],
+      action: { label: 'Tools', line: `/mcp-servers -name ${id}` },
+    })),
+  });
+  for (const { id, status, problem } of servers)
+    if (problem) out.warn(status === 'broken' ? `${id}: ${problem}` : problem);
+}
+
+async function showOne({ studio, caller, out }: TurnContext, name: string): Promise<void> {
+  const mcp = studio.installed.get(name);
+  const { version, description, source, enabled } = serverInfo(studio, mcp);
+  const lines = [
+    `${mcp.manifest.name} ${version} (${mcp.id})`,
+    description,
+    `Source: ${source}`,
+    !enabled && 'Disabled.',
+  ];
+  out.text(lines.filter(Boolean).join('\n'));
+  const commands = quickCommands(mcp).filter(({ clients }) => clients.includes(caller.client.kind));
+  if (commands.length > 0) out.table({ title: 'Commands', columns: ['Command', 'Does'], rows: commandRows(commands) });
+  if (!enabled) return;
+
+  const { tools, warnings } = await studio.pool.listing(caller, mcp);
+  const rows = tools.map((tool) => {
+    const info = toolInfo(mcp, tool);
+    const note = info.enabled ? (info.readOnly ? 'read-only' : '') : 'disabled';
+    return { cells: [info.name, info.description.trim().split('\n')[0] ?? '', note] };
+  });
+  if (rows.length > 0) out.table({ title: 'Tools', columns: ['Tool', 'Does', 'Note'], rows });
+  for (const warning of warnings) out.warn(`${mcp.id}: ${warning}`);
+}
+
+export const mcpServers: Command = {
+  name: 'mcp-servers',
+  usage: '[-name <id>]',
+  summary: "List the installed MCPs, or one MCP's tools and commands",
+  clients: EVERYWHERE,
+  suggest: (studio) => suggestMcps(studio, '-name '),
+  run(context, text) {
+    const name = unquote(text.replace(/^--?name(\s+|=|$)/, ''));
+    return name ? showOne(context, name) : showAll(context);
+  },
+};

@@ -1,0 +1,85 @@
+import type { TurnContext } from '../../chat/turn-context';
+import { StudioError } from '../../protocol/errors';
+import type { TabInfo } from '../../protocol/tabs';
+import type { Studio } from '../../studio';
+import { withActions } from '../actions';
+import { EVERYWHERE, type Command } from '../command';
+import { didYouMean } from '../did-you-mean';
+
+const tabNames = ({ tabs }: Studio): string[] => tabs.list().map(({ name }) => name);
+
+function findTab(studio: Studio, wanted: string): TabInfo {
+  const tabs = studio.tabs.list();
+  const found = tabs.find(({ name }) => name.toLowerCase() === wanted.toLowerCase()) ?? tabs[Number(wanted) - 1];
+  if (found) return found;
+  throw new StudioError(
+    'not_found',
+    `There is no tab "${wanted}".${didYouMean(wanted, tabNames(studio)) || ' /tab lists them.'}`,
+  );
+}
+
+function show({ effects, out }: TurnContext, { id, name }: TabInfo, verb: string): void {
+  effects.push({ type: 'show-tab', tab: id });
+  out.text(`${verb} ${name}.`);
+}
+
+export const tab = withActions(
+  { name: 'tab', summary: 'Run several chats side by side', clients: EVERYWHERE },
+  {
+    list: {
+      summary: 'List the tabs',
+      run({ studio, caller, out }) {
+        const lines = studio.tabs.list().map(({ id, name, project }, index) => {
+          return `${id === caller.tab ? '*' : ' '} ${index + 1}. ${name}${project ? ` (project ${project.name})` : ''}`;
+        });
+        out.text(lines.join('\n'));
+      },
+    },
+    new: {
+      argument: '[name]',
+      summary: 'Open a new tab',
+      run: async (context, name) => show(context, await context.studio.tabs.create(name), 'Opened tab'),
+    },
+    switch: {
+      argument: '<name or number>',
+      summary: 'Show another tab',
+      suggest: tabNames,
+      run: (context, name) => show(context, findTab(context.studio, name), 'Switched to tab'),
+    },
+    close: {
+      summary: 'Close this tab; the last one is reset',
+      async run(context) {
+        const { id, name } = context.tab.info;
+        context.out.text(`Closed tab ${name}.`);
+        await context.studio.tabs.close(id, context);
+      },
+    },
+    rename: {
+      argument: '<name>',
+      summary: 'Rename this tab',
+      async run({ studio, tab: current, out }, name) {
+        await studio.tabs.change(current.info.id, { name });
+        out.text(`Renamed this tab to ${name}.`);
+      },
+    },
+  },
+);
+
+export const clear: Command = {
+  name: 'clear',
+  usage: '',
+  summary: "Clear this tab's transcript and the agent's memory",
+  clients: EVERYWHERE,
+  async run(context) {
+    await context.tab.clear(context);
+    context.out.text('Cleared the transcript and the memory.');
+  },
+};
+
+export const quit: Command = {
+  name: 'quit',
+  usage: '',
+  summary: 'Leave the terminal',
+  clients: ['cli'],
+  run: ({ effects }) => void effects.push({ type: 'quit' }),
+};

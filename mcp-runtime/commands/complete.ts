@@ -1,0 +1,32 @@
+import type { ClientKind } from '../protocol/requests';
+import type { Completion } from '../protocol/tabs';
+import type { Studio } from '../studio';
+import { usageLine } from './command';
+import { commandsFor, matchCommand } from './registry';
+
+const MAX_COMPLETIONS = 60;
+
+/** Those that start with what was typed, then those that hold it. */
+function rank<T>(items: T[], typed: string, textOf: (item: T) => string): T[] {
+  const at = (item: T): number => textOf(item).toLowerCase().indexOf(typed.toLowerCase());
+  return [...items.filter((item) => at(item) === 0), ...items.filter((item) => at(item) > 0)].slice(0, MAX_COMPLETIONS);
+}
+
+export function complete(studio: Studio, line: string, client: ClientKind): Completion[] {
+  const [, name, typed] = /^\/(\S*)(?: +(.*))?$/.exec(line) ?? [];
+  if (name === undefined) return [];
+  if (typed === undefined) {
+    return rank(commandsFor(studio, client), name, (command) => command.name).map((command) => ({
+      line: `/${command.name}${command.usage ? ' ' : ''}`,
+      label: command.usage.length > 24 ? `/${command.name} …` : usageLine(command),
+      detail: command.summary,
+    }));
+  }
+  const command = matchCommand(studio, name);
+  const suggestions = command?.clients.includes(client) ? (command.suggest?.(studio, typed) ?? []) : [];
+  return rank(suggestions, typed, ({ text }) => text).map(({ text, detail }) => ({
+    line: `/${name} ${text}`,
+    label: text.trim(),
+    detail,
+  }));
+}

@@ -1,0 +1,11 @@
+import { closest, distance } from 'fastest-levenshtein';
+
+/** A sentence to append to an error, or nothing where no candidate is near. */
+export function didYouMean(typed: string, candidates: readonly string[], prefix = ''): string {
+  if (candidates.length === 0 || typed === '' || typed.length > 200) return '';
+  const lower = typed.toLowerCase();
+  const nearest = closest(lower, candidates);
+  const near = distance(lower, nearest.toLowerCase()) <= Math.max(2, Math.floor(typed.length / 3));
+  const match = near ? nearest : candidates.find((candidate) => candidate.toLowerCase().includes(lower));
+  return match === undefined ? '' : ` Did you mean ${prefix}${match}?`;
+}

@@ -1,0 +1,14 @@
+import { callTool, type Call } from '../calls/call-tool';
+import { addToolCard, runToolCard } from '../chat/tool-card';
+import type { TurnContext } from '../chat/turn-context';
+import { StudioError } from '../protocol/errors';
+
+/** A call that a person asked for by command. The turn fails if the tool does. */
+export async function directCall({ studio, caller, out }: TurnContext, call: Call): Promise<void> {
+  const { mcp, tool, args } = call;
+  const index = addToolCard(out, { server: mcp.id, serverName: mcp.manifest.name, tool, args });
+  const result = await runToolCard(out, index, caller.signal, (hooks) =>
+    callTool(studio, caller, { ...call, ...hooks }),
+  );
+  if (result.isError) throw new StudioError('tool_failed', `${tool} reported an error.`);
+}

@@ -1,0 +1,75 @@
+import { StudioError } from '../protocol/errors';
+import type { ClientKind } from '../protocol/requests';
+import type { Studio } from '../studio';
+import { call } from './builtin/call';
+import { config } from './builtin/config';
+import { helpCommand } from './builtin/help';
+import { install, uninstall, update } from './builtin/install';
+import { mcpServers } from './builtin/mcp-servers';
+import { project } from './builtin/project';
+import { clear, quit, tab } from './builtin/tab';
+import type { Command } from './command';
+import { didYouMean } from './did-you-mean';
+import { quickCommands } from './quick/quick-command';
+
+export const BUILT_IN: Command[] = [
+  helpCommand(commandsFor),
+  mcpServers,
+  install,
+  update,
+  uninstall,
+  call,
+  config,
+  project,
+  tab,
+  clear,
+  quit,
+];
+
+function mcpCommands(studio: Studio): Command[] {
+  return studio.installed.enabled().flatMap(quickCommands);
+}
+
+/** Every command, each under the name that reaches it. The first to claim a name keeps it; built-in ones come first. */
+function allCommands(studio: Studio): Command[] {
+  const shortNames = studio.installed.shortNames();
+  const taken = new Set(BUILT_IN.map(({ name }) => name));
+  const named = mcpCommands(studio).map((command) => {
+    const free = !taken.has(command.name.toLowerCase());
+    taken.add(command.name.toLowerCase());
+    return free ? command : { ...command, name: `${shortNames.get(command.mcp ?? '') ?? ''}:${command.name}` };
+  });
+  return [...BUILT_IN, ...named];
+}
+
+export function commandsFor(studio: Studio, client: ClientKind): Command[] {
+  return allCommands(studio).filter(({ clients }) => clients.includes(client));
+}
+
+/** Finds `name` or `<mcp>:<name>`, whatever the letter case. */
+export function matchCommand(studio: Studio, name: string): Command | undefined {
+  const named = (wanted: string) => (command: Command) => command.name.toLowerCase() === wanted.toLowerCase();
+  const colon = name.indexOf(':');
+  if (colon < 0) return BUILT_IN.find(named(name)) ?? mcpCommands(studio).find(named(name));
+  const owner = studio.installed.match(name.slice(0, colon));
+  return mcpCommands(studio)
+    .filter(({ mcp }) => mcp === owner?.id)
+    .find(named(name.slice(colon + 1)));
+}
+
+const PLACES: Record<ClientKind, string> = { desktop: 'in this window', cli: 'in a terminal', mobile: 'on a phone' };
+
+export function findCommand(studio: Studio, name: string, client: ClientKind): Command {
+  const command = matchCommand(studio, name);
+  if (command?.clients.includes(client)) return command;
+  if (command)
+    throw new StudioError(
+      client === 'mobile' ? 'forbidden' : 'invalid_input',
+      `/${name} is not available ${PLACES[client]}.`,
+    );
+  const names = commandsFor(studio, client).map((other) => other.name);
+  throw new StudioError(
+    'not_found',
+    `Unknown command /${name}.${didYouMean(name, names, '/') || ' /help lists the commands.'}`,
+  );
+}

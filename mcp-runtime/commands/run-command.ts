@@ -1,0 +1,26 @@
+import { MASK } from '../auth/secrets';
+import type { TurnContext } from '../chat/turn-context';
+import type { Studio } from '../studio';
+import { usageLine } from './command';
+import { findCommand, matchCommand } from './registry';
+import { firstWord } from './words';
+
+/** A command line as it may be shown and kept. */
+export function shownLine(studio: Studio, line: string): string {
+  const [word, text] = firstWord(line);
+  try {
+    return text && matchCommand(studio, word.slice(1))?.takesSecret ? `${word} ${MASK}` : line;
+  } catch {
+    // Running it will say what is wrong with the name.
+    return line;
+  }
+}
+
+export async function runCommand(context: TurnContext, line: string): Promise<void> {
+  const [word, text] = firstWord(line);
+  const command = findCommand(context.studio, word.slice(1), context.caller.client.kind);
+  if (!/^--?help$/.test(text)) return command.run(context, text);
+  context.out.text(
+    [usageLine(command), command.summary, ...(command.details ?? []).map((row) => `  ${row}`)].join('\n'),
+  );
+}

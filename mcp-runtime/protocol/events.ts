@@ -1,0 +1,24 @@
+import * as z from 'zod';
+import { answerSchema, questionSchema } from './questions';
+import { snapshotSchema, tabInfoSchema } from './tabs';
+import { deltaSchema } from './transcript';
+
+/** Every event. One that names a `tab` goes only to the clients that watch that tab. */
+export const EVENTS = {
+  'tabs:changed': z.object({ tabs: z.array(tabInfoSchema) }),
+  'tab:snapshot': z.object({ tab: z.string(), snapshot: snapshotSchema }),
+  'tab:delta': z.object({ tab: z.string(), delta: deltaSchema }),
+  'elicit:request': questionSchema,
+  'elicit:done': z.object({
+    id: z.string(),
+    tab: z.string().optional(),
+    action: answerSchema.shape.action,
+    /** False where the question was withdrawn before anyone answered. */
+    answered: z.boolean(),
+  }),
+  'servers:changed': z.object({}),
+  'server:log': z.object({ server: z.string(), line: z.string() }),
+};
+
+export type Events = { [Name in keyof typeof EVENTS]: z.infer<(typeof EVENTS)[Name]> };
+export type EventMessage = { [Name in keyof Events]: { event: Name; data: Events[Name] } }[keyof Events];

@@ -1,0 +1,106 @@
+import { StudioError } from './errors';
+import type { Answer, Ask, Field, FieldValue, FormValues } from './questions';
+
+const YES = /^(true|yes|y|on|1)$/i;
+const NO = /^(false|no|n|off|0)$/i;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+const FORMATS: Record<NonNullable<Field['format']>, [expected: string, test: (text: string) => boolean]> = {
+  email: ['an email address', (text) => /^[^\s@]+@[^\s@]+$/.test(text)],
+  uri: ['an address such as https://example.org', (text) => URL.canParse(text)],
+  date: ['a date such as 2030-01-31', (text) => /^\d{4}-\d\d-\d\d$/.test(text) && !isNaN(Date.parse(text))],
+  'date-time': ['a time such as 2030-01-31T09:00Z', (text) => text.includes('T') && !isNaN(Date.parse(text))],
+};
+
+export function parseBoolean(text: string): boolean | undefined {
+  if (YES.test(text.trim())) return true;
+  return NO.test(text.trim()) ? false : undefined;
+}
+
+export function parseNumber(text: string): number | undefined {
+  return DECIMAL.test(text.trim()) && Number.isFinite(Number(text)) ? Number(text) : undefined;
+}
+
+function refuse(field: Field, expected: string): never {
+  throw new StudioError('invalid_input', `${field.label} must be ${expected}.`);
+}
+
+function checkBounds(field: Field, size: number, unit = ''): void {
+  if (field.min !== undefined && size < field.min) refuse(field, `at least ${field.min}${unit}`);
+  if (field.max !== undefined && size > field.max) refuse(field, `at most ${field.max}${unit}`);
+}
+
+function choose(field: Field, given: FieldValue): string {
+  const options = field.options ?? [];
+  const text = String(given).trim().toLowerCase();
+  const chosen =
+    options.find(({ value }) => value === given) ??
+    options.find(({ value, label }) => value.toLowerCase() === text || label.toLowerCase() === text);
+  return chosen?.value ?? refuse(field, `one of ${options.map(({ value }) => value).join(', ')}`);
+}
+
+/** Converts what a person gave to the field's type, or throws with what is expected. */
+export function convertField(field: Field, given: FieldValue): FieldValue {
+  switch (field.type) {
+    case 'boolean':
+      return parseBoolean(String(given)) ?? refuse(field, 'true or false');
+    case 'enum':
+      return choose(field, given);
+    case 'list': {
+      const items = new Set((Array.isArray(given) ? given : String(given).split(',')).map((x) => choose(field, x)));
+      checkBounds(field, items.size, ' of the options');
+      return [...items];
+    }
+    case 'number':
+    case 'integer': {
+      const number = parseNumber(String(given)) ?? refuse(field, 'a number');
+      if (field.type === 'integer' && !Number.isInteger(number)) refuse(field, 'a whole number');
+      checkBounds(field, number);
+      return number;
+    }
+    case 'text': {
+      const text = String(given);
+      checkBounds(field, text.length, ' characters long');
+      if (field.format && !FORMATS[field.format][1](text)) refuse(field, FORMATS[field.format][0]);
+      return text;
+    }
+  }
+}
+
+/** As `convertField`, but a blank takes the default, and stays out where the field is optional. */
+export function readField(field: Field, given: FieldValue | undefined): FieldValue | undefined {
+  const value = given === undefined || given === '' ? field.default : given;
+  if (value !== undefined && value !== '') return convertField(field, value);
+  if (field.required) throw new StudioError('invalid_input', `${field.label} is required.`);
+  return undefined;
+}
+
+export function readForm(fields: Field[], given: FormValues): FormValues {
+  return Object.fromEntries(
+    fields.flatMap((field) => {
+      const value = readField(field, Object.hasOwn(given, field.key) ? given[field.key] : undefined);
+      return value === undefined ? [] : [[field.key, value]];
+    }),
+  );
+}
+
+export function formValues({ value }: Answer): FormValues {
+  return typeof value === 'object' && !Array.isArray(value) ? value : {};
+}
+
+/** The one field behind a question that asks for a single value. */
+export function soleField(ask: Exclude<Ask, { shape: 'approve' | 'form' }>): Field {
+  const base = { key: 'value', label: 'The answer', required: true };
+  if (ask.shape === 'select_one') return { ...base, type: 'enum', options: ask.options };
+  if (ask.shape === 'select_many') return { ...base, type: 'list', options: ask.options, min: ask.min, max: ask.max };
+  return { ...base, type: 'text', multiline: ask.multiline, secret: ask.secret, placeholder: ask.placeholder };
+}
+
+/** Checks an answer against its question, and returns it typed and with defaults filled in. */
+export function readAnswer(ask: Ask, answer: Answer): Answer {
+  const { action, value } = answer;
+  if (action !== 'accept') return { action };
+  if (ask.shape === 'approve') return ask.permits === 'tool' && value === 'always' ? answer : { action };
+  if (ask.shape === 'form') return { action, value: readForm(ask.fields, formValues(answer)) };
+  return { action, value: readField(soleField(ask), typeof value === 'object' && !Array.isArray(value) ? '' : value) };
+}

@@ -1,0 +1,58 @@
+import * as z from 'zod';
+import { LIMITS } from './limits';
+import { answerSchema } from './questions';
+import { serverInfoSchema, toolInfoSchema } from './servers';
+import { completionSchema, effectSchema, tabInfoSchema } from './tabs';
+import { pageSchema, toolResultSchema } from './transcript';
+
+/** The editor, a browser and the floating window are all `desktop`. */
+export const clientKindSchema = z.enum(['desktop', 'cli', 'mobile']);
+export type ClientKind = z.infer<typeof clientKindSchema>;
+
+const anyone: ClientKind[] = ['desktop', 'cli', 'mobile'];
+const thisMachine: ClientKind[] = ['desktop', 'cli'];
+
+const nothing = z.void();
+const inTab = { tab: z.string() };
+const ofServer = { server: z.string() };
+const line = z.string().max(LIMITS.lineChars, `A message can have ${LIMITS.lineChars} characters at most.`);
+
+function request<Shape extends z.ZodRawShape, Result extends z.ZodType>(
+  clients: ClientKind[],
+  params: Shape,
+  result: Result,
+): { clients: ClientKind[]; params: z.ZodObject<Shape>; result: Result } {
+  return { clients, params: z.object(params), result };
+}
+
+/** Every request: who may make it, its parameters and its answer. One that names a `tab` is run by that tab's owner. */
+export const REQUESTS = {
+  'tabs:list': request(anyone, {}, z.array(tabInfoSchema)),
+  'tabs:create': request(anyone, { name: z.string().optional() }, tabInfoSchema),
+
+  /** Subscribes to the tab. Its state arrives as a `tab:snapshot` event, so that no delta can overtake it. */
+  'tab:watch': request(anyone, inTab, nothing),
+  'tab:unwatch': request(anyone, inTab, nothing),
+  'tab:earlier': request(anyone, { ...inTab, before: z.number() }, pageSchema),
+  'tab:result': request(anyone, { ...inTab, part: z.string() }, toolResultSchema),
+  /** A line that a person typed. Answers when its turn has ended. */
+  'tab:send': request(anyone, { ...inTab, line }, z.object({ turn: z.string(), effects: z.array(effectSchema) })),
+  'tab:stop': request(anyone, inTab, nothing),
+  'tab:close': request(anyone, inTab, nothing),
+
+  'elicit:answer': request(anyone, { id: z.string(), answer: answerSchema }, nothing),
+  'commands:complete': request(anyone, { line }, z.array(completionSchema)),
+
+  'servers:list': request(anyone, {}, z.array(serverInfoSchema)),
+  'servers:tools': request(thisMachine, ofServer, z.array(toolInfoSchema)),
+  'servers:start': request(thisMachine, ofServer, nothing),
+  'servers:stop': request(thisMachine, ofServer, nothing),
+  'servers:log': request(thisMachine, ofServer, z.string()),
+};
+
+export type Method = keyof typeof REQUESTS;
+export type Params<M extends Method> = z.infer<(typeof REQUESTS)[M]['params']>;
+export type Result<M extends Method> = z.infer<(typeof REQUESTS)[M]['result']>;
+
+export const requestMessageSchema = z.object({ id: z.number(), method: z.string(), params: z.unknown() });
+export type RequestMessage = z.infer<typeof requestMessageSchema>;

@@ -1,0 +1,16 @@
+import * as z from 'zod';
+import { effectSchema } from './tabs';
+
+/** What a webview says to the editor that frames it, beside its requests to the Studio. */
+export const viewMessageSchema = z.union([z.object({ ready: z.literal(true) }), z.object({ effect: effectSchema })]);
+
+export type ViewMessage = z.infer<typeof viewMessageSchema>;
+
+/** Text for the composer, from the Command Palette or a tree. */
+export interface Draft {
+  draft: string;
+  send: boolean;
+}
+
+/** The WebSocket subprotocol. A browser can set no header, so the token travels as a second one. */
+export const SOCKET_PROTOCOL = 'mcp-studio';

@@ -1,0 +1,29 @@
+import * as z from 'zod';
+import { questionSchema } from './questions';
+import { pageSchema } from './transcript';
+
+export const projectInfoSchema = z.object({ slug: z.string(), name: z.string() });
+
+export const tabInfoSchema = z.object({ id: z.string(), name: z.string(), project: projectInfoSchema.optional() });
+
+/** All that a view needs to draw a tab. Deltas follow it. */
+export const snapshotSchema = pageSchema.extend({ tab: tabInfoSchema, questions: z.array(questionSchema) });
+
+/** What a command wants of the one view in which it was typed. */
+export const effectSchema = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('show-tab'), tab: z.string() }),
+  z.object({ type: z.literal('quit') }),
+]);
+
+export const completionSchema = z.object({
+  /** The whole line, once this is chosen. */
+  line: z.string(),
+  label: z.string(),
+  detail: z.string().optional(),
+});
+
+export type ProjectInfo = z.infer<typeof projectInfoSchema>;
+export type TabInfo = z.infer<typeof tabInfoSchema>;
+export type Snapshot = z.infer<typeof snapshotSchema>;
+export type Effect = z.infer<typeof effectSchema>;
+export type Completion = z.infer<typeof completionSchema>;

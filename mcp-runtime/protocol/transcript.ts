@@ -1,0 +1,107 @@
+import * as z from 'zod';
+import { EXIT_STATUS, type ErrorCode } from './errors';
+
+const jsonObject = z.record(z.string(), z.unknown());
+
+export const failureSchema = z.object({
+  code: z.enum(Object.keys(EXIT_STATUS) as ErrorCode[]).catch('internal'),
+  message: z.string(),
+});
+
+const resourceContents = z.object({
+  uri: z.string(),
+  mimeType: z.string().optional(),
+  text: z.string().optional(),
+  blob: z.string().optional(),
+});
+
+const contentBlock = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('text'), text: z.string() }),
+  z.object({ type: z.literal('image'), data: z.string(), mimeType: z.string() }),
+  z.object({ type: z.literal('audio'), data: z.string(), mimeType: z.string() }),
+  z.object({ type: z.literal('resource'), resource: resourceContents }),
+  z.object({ type: z.literal('resource_link'), uri: z.string(), name: z.string(), description: z.string().optional() }),
+]);
+
+export const toolResultSchema = z.object({
+  content: z.array(contentBlock),
+  structuredContent: z.unknown().optional(),
+  isError: z.boolean().optional(),
+});
+
+/** Marks a part that the model wrote. `metadata` is what its provider wants back, such as a thought signature. */
+const fromModel = z.object({ step: z.number(), metadata: jsonObject.optional() });
+
+const toolPart = z.object({
+  type: z.literal('tool'),
+  id: z.string(),
+  /** The MCP's id. Studio's own tools, and a tool that the model made up, have none. */
+  server: z.string().optional(),
+  serverName: z.string().optional(),
+  tool: z.string(),
+  args: jsonObject,
+  status: z.enum(['waiting', 'running', 'done', 'failed', 'denied', 'cancelled']),
+  progress: z.object({ progress: z.number(), total: z.number().optional(), message: z.string().optional() }).optional(),
+  durationMs: z.number().optional(),
+  result: toolResultSchema.optional(),
+  /** The result here is only the start; `tab:result` has the whole. */
+  clipped: z.boolean().optional(),
+  error: z.string().optional(),
+  model: fromModel.extend({ callId: z.string(), name: z.string() }).optional(),
+});
+
+const tableRow = z.object({
+  cells: z.array(z.string()),
+  /** A command that the person may run from this row. */
+  action: z.object({ label: z.string(), line: z.string() }).optional(),
+});
+
+const partSchema = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('markdown'), text: z.string(), model: fromModel.optional() }),
+  z.object({ type: z.literal('reasoning'), text: z.string(), model: fromModel }),
+  z.object({ type: z.literal('text'), text: z.string() }),
+  z.object({ type: z.literal('log'), text: z.string() }),
+  z.object({ type: z.literal('notice'), level: z.enum(['info', 'warning']), text: z.string() }),
+  z.object({
+    type: z.literal('table'),
+    title: z.string().optional(),
+    columns: z.array(z.string()),
+    rows: z.array(tableRow),
+  }),
+  toolPart,
+]);
+
+const outcomeSchema = z.object({
+  status: z.enum(['running', 'done', 'failed', 'cancelled', 'interrupted']),
+  error: failureSchema.optional(),
+  usage: z.object({ input: z.number(), output: z.number() }).optional(),
+});
+
+/** One line of input and all that came of it. Views, `history.jsonl` and the agent's memory all hold these. */
+export const turnSchema = outcomeSchema.extend({
+  id: z.string(),
+  at: z.string(),
+  kind: z.enum(['prompt', 'command']),
+  input: z.string(),
+  parts: z.array(partSchema),
+});
+
+export const deltaSchema = z.discriminatedUnion('op', [
+  z.object({ op: z.literal('turn'), turn: turnSchema }),
+  z.object({ op: z.literal('part'), id: z.string(), index: z.number(), part: partSchema }),
+  z.object({ op: z.literal('text'), id: z.string(), index: z.number(), text: z.string() }),
+  z.object({ op: z.literal('end'), id: z.string(), outcome: outcomeSchema }),
+]);
+
+/** The newest turns before some point. `earlier` asks for the page before this one. */
+export const pageSchema = z.object({ turns: z.array(turnSchema), earlier: z.number().optional() });
+
+export type ContentBlock = z.infer<typeof contentBlock>;
+export type ToolResult = z.infer<typeof toolResultSchema>;
+export type Part = z.infer<typeof partSchema>;
+export type ToolPart = z.infer<typeof toolPart>;
+export type TablePart = Extract<Part, { type: 'table' }>;
+export type Outcome = z.infer<typeof outcomeSchema>;
+export type Turn = z.infer<typeof turnSchema>;
+export type Delta = z.infer<typeof deltaSchema>;
+export type Page = z.infer<typeof pageSchema>;

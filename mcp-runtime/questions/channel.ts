@@ -1,0 +1,62 @@
+import { randomUUID } from 'node:crypto';
+import type { Secrets } from '../auth/secrets';
+import type { Caller, ClientInfo } from '../calls/caller';
+import { StudioError } from '../protocol/errors';
+import type { EventBus } from '../protocol/event-bus';
+import { readAnswer } from '../protocol/fields';
+import type { Answer, Ask, Question } from '../protocol/questions';
+
+interface Open {
+  question: Question;
+  settle(answer: Answer, answered: boolean): void;
+}
+
+/** The one channel for every question to the user, whoever asks. The first answer wins. */
+export class Questions {
+  readonly #open = new Map<string, Open>();
+
+  constructor(
+    private readonly events: EventBus,
+    private readonly secrets: Secrets,
+  ) {}
+
+  /** Never rejects: a question that is withdrawn is answered with `cancel`. */
+  ask({ client, signal, tab }: Caller, ask: Ask): Promise<Answer> {
+    if (signal.aborted) return Promise.resolve({ action: 'cancel' });
+    if (client.yes && ask.shape === 'approve' && ask.permits) return Promise.resolve({ action: 'accept' });
+    if (!client.attended) return Promise.resolve({ action: 'decline' });
+
+    const id = randomUUID();
+    const question = { ...ask, ...this.secrets.mask({ message: ask.message, detail: ask.detail }), id, tab };
+    return new Promise((resolve) => {
+      const withdraw = (): void => settle({ action: 'cancel' }, false);
+      const settle = (answer: Answer, answered: boolean): void => {
+        this.#open.delete(id);
+        signal.removeEventListener('abort', withdraw);
+        this.events.emit('elicit:done', { id, tab, action: answer.action, answered });
+        resolve(answer);
+      };
+      signal.addEventListener('abort', withdraw);
+      this.#open.set(id, { question, settle });
+      this.events.emit('elicit:request', question);
+    });
+  }
+
+  /** An answer that does not fit is refused, and the question stays open. */
+  answer(id: string, answer: Answer, from: ClientInfo): void {
+    const open = this.#open.get(id);
+    if (!open) throw new StudioError('not_found', 'That question has already been answered, or was withdrawn.');
+    const { question } = open;
+    const checked = readAnswer(question, answer);
+    const lasting = question.shape === 'approve' && (question.permits === 'install' || checked.value === 'always');
+    if (from.kind === 'mobile' && checked.action === 'accept' && lasting) {
+      throw new StudioError('forbidden', 'A phone can allow one call at a time. Answer this on the computer.');
+    }
+    open.settle(checked, true);
+  }
+
+  /** The questions that a view of `tab` shows. */
+  openIn(tab: string): Question[] {
+    return [...this.#open.values()].map(({ question }) => question).filter((open) => (open.tab ?? tab) === tab);
+  }
+}

@@ -1,0 +1,27 @@
+import type { Studio } from '../studio';
+import { searchPath } from './login-path';
+
+const INHERITED = new RegExp(
+  `^(${[
+    'HOME|USER|LOGNAME|SHELL|TERM|TMPDIR|TZ|LANG|LANGUAGE|LC_\\w+|XDG_\\w+',
+    '(HTTPS?|ALL|NO)_PROXY|NODE_USE_ENV_PROXY',
+    'NODE_EXTRA_CA_CERTS|SSL_CERT_(FILE|DIR)|(REQUESTS|CURL)_CA_BUNDLE|GIT_SSL_CAINFO',
+    'DISPLAY|WAYLAND_DISPLAY|XAUTHORITY|DBUS_SESSION_BUS_ADDRESS|SSH_AUTH_SOCK',
+    'NPM_CONFIG_.+|NVM_DIR|VOLTA_HOME|ASDF_(DATA_)?DIR',
+    '(LOCAL)?APPDATA|COMSPEC|HOME(DRIVE|PATH)|PATHEXT|PROCESSOR_ARCHITECTURE|PROGRAM(DATA|FILES.*|W6432)',
+    'SYSTEM(DRIVE|ROOT)|TE?MP|USER(NAME|PROFILE)|WINDIR',
+  ].join('|')})$`,
+  'i',
+);
+
+// npm sets these for the script that it runs, `npm start` say. They would aim a hook's npm at Studio's own folder.
+const SET_BY_NPM = /^npm_config_(local_prefix|package|call|yes|argv)$/i;
+
+/** What a server or an install hook inherits. It is a list of what is safe, so no provider key can be on it. */
+export async function serverEnvironment(studio: Studio, { fresh = false } = {}): Promise<Record<string, string>> {
+  const inherited = Object.entries(studio.host.env).filter(
+    (entry): entry is [string, string] =>
+      entry[1] !== undefined && INHERITED.test(entry[0]) && !SET_BY_NPM.test(entry[0]),
+  );
+  return { ...Object.fromEntries(inherited), PATH: await searchPath(studio, { fresh }) };
+}

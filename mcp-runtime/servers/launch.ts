@@ -1,0 +1,51 @@
+import { resolve } from 'node:path';
+import type { Mcp } from '../install/installed';
+import { resolveReferences } from '../manifest/resolve';
+import type { HttpAuth, Manifest } from '../manifest/schema';
+import { expandHome, homeOf } from '../state/home';
+import type { Studio } from '../studio';
+
+/** How to start or reach a server, with every reference filled in. */
+export interface Launch {
+  id: string;
+  transport: Manifest['mcp']['transport'];
+  command?: string;
+  args: string[];
+  cwd: string;
+  env: Record<string, string>;
+  url?: string;
+  headers: Record<string, string>;
+  httpAuth?: HttpAuth;
+}
+
+function asText(record: Record<string, string | number | boolean>): Record<string, string> {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, String(value)]));
+}
+
+export async function resolveLaunch(
+  studio: Studio,
+  mcp: Mcp,
+  project?: string,
+  given?: Record<string, string>,
+): Promise<Launch> {
+  const resolved = await resolveReferences(studio, { mcp, project, given }, mcp.manifest.mcp);
+  const home = homeOf(studio.host.env);
+  // Bundled servers run on Studio's own Node, which in the editor is Electron.
+  const bundled = mcp.kind === 'bundled' && { ELECTRON_RUN_AS_NODE: '1', MCP_WIDGET_HOME: studio.state.root };
+  return {
+    id: mcp.id,
+    transport: resolved.transport,
+    command: resolved.command && expandHome(resolved.command, home),
+    args: resolved.args.map(String),
+    cwd: resolve(mcp.folder, expandHome(resolved.cwd ?? '.', home)),
+    env: { ...asText(resolved.env), ...bundled },
+    url: resolved.url,
+    headers: asText(resolved.headers),
+    httpAuth: resolved.http_auth,
+  };
+}
+
+/** Equal for two uses that one running server can serve. The time and the port differ at each start, so do not count. */
+export async function launchKey(studio: Studio, mcp: Mcp, project?: string): Promise<string> {
+  return JSON.stringify(await resolveLaunch(studio, mcp, project, { 'context.now': '', port: '' }));
+}

@@ -1,0 +1,56 @@
+import type { Prompt, ServerCapabilities, Tool } from '@modelcontextprotocol/client';
+import type { Mcp } from '../install/installed';
+import { readCache } from '../state/cache';
+import { hashOf } from '../state/hash';
+import { isRecord } from '../state/parse-json';
+import { codeFiles, codeStamp } from './code-stamp';
+import { NO_TIMEOUT } from './connection';
+import type { McpClient } from './mcp-client';
+
+const OPTIONAL_LIST_MS = 5000;
+
+/** What a server offers. It is cached on disk, so that nothing has to start in order to be listed. */
+export interface Listing {
+  tools: Tool[];
+  prompts: Prompt[];
+  hasResources: boolean;
+  instructions?: string;
+  warnings: string[];
+  modernOnly: boolean;
+}
+
+/** A server that declares nothing at all has usually just forgotten to. */
+async function undeclaredTools(client: McpClient, offers: ServerCapabilities): Promise<{ tools: Tool[] } | undefined> {
+  if (offers.prompts || offers.resources) return undefined;
+  return client.request({ method: 'tools/list' }, { timeout: OPTIONAL_LIST_MS }).catch(() => undefined);
+}
+
+export async function fetchListing(client: McpClient, modernOnly: boolean): Promise<Listing> {
+  const offers = client.getServerCapabilities() ?? {};
+  const options = { timeout: NO_TIMEOUT, cacheMode: 'refresh' } as const;
+  const [tools, prompts] = await Promise.all([
+    offers.tools ? client.listTools(undefined, options) : undeclaredTools(client, offers),
+    // A fault in a server's prompts should not cost its tools.
+    offers.prompts && client.listPrompts(undefined, { ...options, timeout: OPTIONAL_LIST_MS }).catch(() => undefined),
+  ]);
+  return {
+    tools: tools?.tools ?? [],
+    prompts: prompts?.prompts ?? [],
+    hasResources: offers.resources !== undefined,
+    instructions: client.getInstructions(),
+    warnings: ['tools/list', 'prompts/list'].flatMap((method) => client.repair.warnings(method)),
+    modernOnly,
+  };
+}
+
+/** A cached listing holds while this does. It needs no secret, so a locked vault does not hide the tools. */
+export function listingKey(mcp: Mcp): string {
+  return hashOf([mcp.manifest.version, mcp.manifest.mcp, mcp.folder, codeStamp(codeFiles(mcp))]);
+}
+
+export function cachedListing(file: string, mcp: Mcp): Listing | undefined {
+  const cached = readCache(file);
+  if (!isRecord(cached) || cached.key !== listingKey(mcp) || !isRecord(cached.listing)) return undefined;
+  const { tools, prompts, warnings } = cached.listing;
+  return [tools, prompts, warnings].every(Array.isArray) ? (cached.listing as unknown as Listing) : undefined;
+}

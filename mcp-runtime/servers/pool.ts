@@ -1,0 +1,126 @@
+import { cancelled } from '../calls/abort';
+import type { Caller } from '../calls/caller';
+import { ensureConsent } from '../install/consent';
+import type { Mcp } from '../install/installed';
+import { StudioError } from '../protocol/errors';
+import type { Studio } from '../studio';
+import { Instance, type InstanceState, type Server, type UseOptions } from './instance';
+import { launchKey } from './launch';
+import { cachedListing, type Listing } from './listing';
+
+const FIRST_BACK_OFF_MS = 100;
+const MAX_BACK_OFF_MS = 5000;
+
+/** The runs of one MCP. Projects whose launch settings are equal share one. */
+interface Runs {
+  byLaunch: Map<string, Instance>;
+  launchOfProject: Map<string | undefined, string>;
+  failure?: { error: StudioError; count: number; at: number };
+}
+
+/** The wait before a start. The first restart is immediate, and each later one waits twice as long. */
+export function backOffMs(failures: number): number {
+  return failures < 2 ? 0 : Math.min(FIRST_BACK_OFF_MS * 2 ** (failures - 2), MAX_BACK_OFF_MS);
+}
+
+/** Starts servers at first use, starts them again when they have failed or changed, and stops them. */
+export class Pool {
+  readonly #runs = new Map<string, Runs>();
+  /** Retired and ending ones too, so that `close` can wait for every process. */
+  readonly #instances = new Set<Instance>();
+  #closed = false;
+
+  constructor(private readonly studio: Studio) {}
+
+  cacheFile(id: string): string {
+    return this.studio.state.path('cache', 'tools', `${id}.json`);
+  }
+
+  state(id: string): InstanceState {
+    const runs = this.#runs.get(id);
+    const states = [...(runs?.byLaunch.values() ?? [])].map(({ state }) => state);
+    const live = states.find(({ status }) => status === 'running') ?? states[0];
+    return live ?? (runs?.failure ? { status: 'failed', error: runs.failure.error } : { status: 'stopped' });
+  }
+
+  /** What the server offered when last seen, if its manifest and code are still the same. Starts nothing. */
+  cached(mcp: Mcp): Listing | undefined {
+    return cachedListing(this.cacheFile(mcp.id), mcp);
+  }
+
+  async listing(caller: Caller, mcp: Mcp): Promise<Listing> {
+    return this.cached(mcp) ?? this.use(caller, mcp, {}, ({ listing }) => Promise.resolve(listing));
+  }
+
+  /** Runs `work` against the live server, under the caller's signal and the time-out. */
+  async use<T>(caller: Caller, installed: Mcp, options: UseOptions, work: (server: Server) => Promise<T>): Promise<T> {
+    const { id } = installed;
+    if (installed.record.disabled)
+      throw new StudioError('forbidden', `${id} is disabled. Run "/enable ${id}" to use it.`);
+    const mcp = await ensureConsent(this.studio, caller, installed);
+    const key = await launchKey(this.studio, mcp, caller.project);
+    if (this.#closed) throw cancelled('Studio is closing.');
+    const runs = this.#runsOf(id);
+    const result = await this.#instance(runs, mcp, key, caller.project).use(caller, options, work);
+    runs.failure = undefined;
+    return result;
+  }
+
+  async stop(id: string): Promise<void> {
+    this.#runs.delete(id);
+    await Promise.all([...this.#instances].filter(({ mcp }) => mcp.id === id).map((instance) => instance.stop()));
+    this.studio.events.emit('servers:changed', {});
+  }
+
+  /** Stops the servers that have been uninstalled or disabled, perhaps by another process. */
+  prune(): void {
+    const enabled = new Set(this.studio.installed.enabled().map(({ id }) => id));
+    for (const instance of this.#instances) if (!enabled.has(instance.mcp.id)) instance.retire();
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await Promise.all([...this.#instances].map((instance) => instance.stop()));
+  }
+
+  #runsOf(id: string): Runs {
+    const runs = this.#runs.get(id) ?? { byLaunch: new Map(), launchOfProject: new Map() };
+    this.#runs.set(id, runs);
+    return runs;
+  }
+
+  #instance(runs: Runs, mcp: Mcp, key: string, project?: string): Instance {
+    const former = runs.launchOfProject.get(project);
+    runs.launchOfProject.set(project, key);
+    if (former !== undefined && ![...runs.launchOfProject.values()].includes(former))
+      runs.byLaunch.get(former)?.retire();
+
+    const running = runs.byLaunch.get(key);
+    if (running?.current) return running;
+    running?.retire();
+
+    const { failure } = runs;
+    const afterMs = failure ? failure.at + backOffMs(failure.count) - performance.now() : 0;
+    const instance: Instance = new Instance(this.studio, mcp, {
+      project,
+      afterMs,
+      onChange: () => this.#changed(runs, key, instance),
+    });
+    runs.byLaunch.set(key, instance);
+    this.#instances.add(instance);
+    this.studio.events.emit('servers:changed', {});
+    return instance;
+  }
+
+  #changed(runs: Runs, key: string, instance: Instance): void {
+    const { state } = instance;
+    if (state.status === 'failed') {
+      runs.failure = { error: state.error, count: (runs.failure?.count ?? 0) + 1, at: performance.now() };
+    }
+    if (state.status === 'failed' || state.status === 'stopped') {
+      if (runs.byLaunch.get(key) === instance) runs.byLaunch.delete(key);
+      void instance.stop().then(() => this.#instances.delete(instance));
+    }
+    this.studio.events.emit('servers:changed', {});
+  }
+}

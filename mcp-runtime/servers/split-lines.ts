@@ -1,0 +1,47 @@
+import type { Readable } from 'node:stream';
+
+const NEWLINE = 0x0a;
+const EDGE_BYTES = 2048;
+
+export interface LongLine {
+  bytes: number;
+  head: string;
+  tail: string;
+}
+
+/** Calls back for each line of a stream. Of a line past `maxBytes` only the two ends are kept. */
+export function splitLines(
+  stream: Readable,
+  maxBytes: number,
+  on: { line(line: string): void; longLine(line: LongLine): void },
+): void {
+  let pieces: Buffer[] = [];
+  let bytes = 0;
+  let head: string | undefined;
+
+  const add = (piece: Buffer): void => {
+    pieces.push(piece);
+    bytes += piece.length;
+    if (bytes <= maxBytes) return;
+    head ??= Buffer.concat(pieces, Math.min(EDGE_BYTES, bytes)).toString();
+    pieces = [Buffer.concat(pieces.slice(-2)).subarray(-EDGE_BYTES)];
+  };
+
+  const flush = (): void => {
+    const text = Buffer.concat(pieces).toString();
+    const long = head === undefined ? undefined : { bytes, head, tail: text };
+    [pieces, bytes, head] = [[], 0, undefined];
+    if (long) on.longLine(long);
+    else if (text.trim() !== '') on.line(text.trimEnd());
+  };
+
+  stream.on('data', (chunk: Buffer) => {
+    let start = 0;
+    for (let end; (end = chunk.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
+      add(chunk.subarray(start, end));
+      flush();
+    }
+    add(chunk.subarray(start));
+  });
+  stream.on('end', flush);
+}

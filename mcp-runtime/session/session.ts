@@ -1,0 +1,66 @@
+import type * as z from 'zod';
+import type { ClientInfo } from '../calls/caller';
+import { StudioClient, type StudioMessage } from '../protocol/client';
+import { failureOf, StudioError } from '../protocol/errors';
+import type { EventMessage } from '../protocol/events';
+import { requestMessageSchema, REQUESTS, type Method, type RequestMessage } from '../protocol/requests';
+import { checkShape } from '../state/check-shape';
+import type { Studio } from '../studio';
+import { HANDLERS, type RequestContext } from './handlers';
+
+/** One client's link to a Studio. Closing it ends nothing that the client started: views hold no truth. */
+export interface Session {
+  /** Takes whatever arrived on the channel. It is validated here. */
+  receive(message: unknown): void;
+  close(): void;
+}
+
+function dispatch(context: RequestContext, { method, params }: RequestMessage): unknown {
+  if (!Object.hasOwn(REQUESTS, method)) throw new StudioError('not_found', `There is no request named ${method}.`);
+  const request: { clients: string[]; params: z.ZodType } = REQUESTS[method as Method];
+  if (!request.clients.includes(context.client.kind)) {
+    throw new StudioError('forbidden', `A ${context.client.kind} client may not request ${method}.`);
+  }
+  const checked = checkShape(request.params, params ?? {}, { source: method, code: 'invalid_input' });
+  return HANDLERS[method as Method](context, checked as never);
+}
+
+function concerns({ client, watched }: RequestContext, message: EventMessage): boolean {
+  if (message.event === 'server:log') return client.kind !== 'mobile';
+  return !('tab' in message.data) || message.data.tab === undefined || watched.has(message.data.tab);
+}
+
+export function openSession(studio: Studio, client: ClientInfo, send: (message: StudioMessage) => void): Session {
+  let open = true;
+  const context: RequestContext = { studio, client, watched: new Set(), send };
+  const unsubscribe = studio.events.onAny((message) => {
+    if (concerns(context, message)) send(message);
+  });
+
+  async function answer(request: RequestMessage): Promise<StudioMessage> {
+    try {
+      return { id: request.id, result: await dispatch(context, request) };
+    } catch (error) {
+      const { code, message } = failureOf(error);
+      return { id: request.id, error: { code, message: studio.secrets.maskText(message) } };
+    }
+  }
+
+  return {
+    receive(message) {
+      const request = requestMessageSchema.safeParse(message).data;
+      if (request && open) void answer(request).then((reply) => open && send(reply));
+    },
+    close() {
+      open = false;
+      unsubscribe();
+    },
+  };
+}
+
+/** A client in the Studio's own process, such as the terminal or the editor's trees. */
+export function connectLocally(studio: Studio, info: ClientInfo): StudioClient & Pick<Session, 'close'> {
+  const client = new StudioClient((message) => session.receive(message));
+  const session = openSession(studio, info, (message) => client.receive(message));
+  return Object.assign(client, { close: () => session.close() });
+}

@@ -1,0 +1,64 @@
+import { isDeepStrictEqual } from 'node:util';
+import { applyEdits, modify, stripComments } from 'jsonc-parser';
+import type * as z from 'zod';
+import { LIMITS } from '../protocol/limits';
+import { checkShape } from './check-shape';
+import { cachedByStamp } from './file-stamp';
+import { withLock } from './lock';
+import { isRecord, parseJson } from './parse-json';
+import { readText } from './read-text';
+import { makeFolderFor, writePrivateFile } from './write-file';
+
+export interface JsonFiles<T> {
+  /** The current contents, shared between callers: do not change them. A missing file reads as `{}`. */
+  read(file: string): T;
+  /** Lets `change` edit the contents in place, under the file's lock. A damaged file is refused, untouched. */
+  update<R>(file: string, change: (contents: T) => R | Promise<R>): Promise<R>;
+}
+
+function edit(text: string, before: unknown, after: unknown, path: string[] = []): string {
+  if (isDeepStrictEqual(before, after)) return text;
+  if (!isRecord(before) || !isRecord(after)) {
+    return applyEdits(text, modify(text, path, after, { formattingOptions: { insertSpaces: true, tabSize: 2 } }));
+  }
+  const keys = [...new Set([...Object.keys(before), ...Object.keys(after)])];
+  return keys.reduce((edited, key) => edit(edited, before[key], after[key], [...path, key]), text);
+}
+
+function parses(text: string): boolean {
+  try {
+    parseJson(text, '');
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function serialize(text: string, before: unknown, after: unknown): string {
+  // Editing the text in place keeps a person's comments. Removing a key can leave a stray comma, hence the check.
+  const edited = stripComments(text) === text ? undefined : edit(text, before, after);
+  return edited !== undefined && parses(edited) ? edited : `${JSON.stringify(after, null, 2)}\n`;
+}
+
+/** Access to JSON state files of one shape. The schema must be loose, so that unknown keys survive a rewrite. */
+export function jsonFiles<T>(schema: z.ZodType<T>): JsonFiles<T> {
+  function load(file: string): { text: string; contents: T } {
+    const text = readText(file, LIMITS.stateFileBytes) ?? '';
+    const value = text.trim() === '' ? {} : parseJson(text, file);
+    return { text, contents: checkShape(schema, value, { source: file, text }) };
+  }
+
+  return {
+    read: cachedByStamp((file) => load(file).contents),
+    async update(file, change) {
+      await makeFolderFor(file);
+      return withLock(file, async () => {
+        const { text, contents } = load(file);
+        const before = structuredClone(contents);
+        const result = await change(contents);
+        if (!isDeepStrictEqual(before, contents)) await writePrivateFile(file, serialize(text, before, contents));
+        return result;
+      });
+    },
+  };
+}

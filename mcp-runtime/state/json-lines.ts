@@ -1,0 +1,70 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { systemCode } from '../protocol/errors';
+import { fileError } from './file-error';
+import { withLock } from './lock';
+import { makeFolderFor } from './write-file';
+
+const NEWLINE = 0x0a;
+const CHUNK_BYTES = 64 * 1024;
+
+export interface Line {
+  /** Undefined where the line is not JSON. */
+  value: unknown;
+  /** Where the line starts, in bytes. */
+  offset: number;
+}
+
+/** Appends one record, and resolves once it is on the disk. */
+export async function appendLine(file: string, record: unknown): Promise<void> {
+  await makeFolderFor(file);
+  await withLock(file, async () => {
+    const handle = await open(file, 'a+', 0o600);
+    try {
+      const { size } = await handle.stat();
+      const { buffer } = await handle.read(Buffer.alloc(1), 0, 1, Math.max(size - 1, 0));
+      // A crash can leave half a line, which must not swallow this one.
+      const separator = size > 0 && buffer[0] !== NEWLINE ? '\n' : '';
+      await handle.appendFile(`${separator}${JSON.stringify(record)}\n`);
+      await handle.datasync();
+    } finally {
+      await handle.close();
+    }
+  }).catch((error: unknown) => {
+    throw fileError('write', file, error);
+  });
+}
+
+function parseLine(pieces: Buffer[]): unknown {
+  try {
+    // trim() also drops a byte-order mark.
+    return JSON.parse(Buffer.concat(pieces).toString().trim());
+  } catch {
+    return undefined;
+  }
+}
+
+/** Yields lines from the last to the first, so that the end of a long file costs no more than a short one. */
+export function* linesBackwards(file: string, before = Infinity): Generator<Line> {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(file, 'r');
+    let pieces: Buffer[] = [];
+    for (let position = Math.min(before, fstatSync(descriptor).size); position > 0;) {
+      let chunk = Buffer.alloc(Math.min(CHUNK_BYTES, position));
+      position -= chunk.length;
+      readSync(descriptor, chunk, 0, chunk.length, position);
+      for (let index; (index = chunk.lastIndexOf(NEWLINE)) >= 0; pieces = []) {
+        pieces.unshift(chunk.subarray(index + 1));
+        if (pieces.some(({ length }) => length > 1)) yield { value: parseLine(pieces), offset: position + index + 1 };
+        chunk = chunk.subarray(0, index);
+      }
+      pieces.unshift(chunk);
+    }
+    if (pieces.some(({ length }) => length > 1)) yield { value: parseLine(pieces), offset: 0 };
+  } catch (error) {
+    if (systemCode(error) !== 'ENOENT') throw fileError('read', file, error);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}

@@ -1,0 +1,94 @@
+import * as z from 'zod';
+import { didYouMean } from '../commands/did-you-mean';
+import { StudioError } from '../protocol/errors';
+import { parseNumber } from '../protocol/fields';
+import { checkShape } from './check-shape';
+import type { StateFolder } from './folder';
+import { jsonFiles } from './json-file';
+import { isRecord } from './parse-json';
+
+const address = z.url({ protocol: /^https?$/, error: 'must be an http or https address' });
+// setTimeout overflows past 24 days.
+const seconds = z.number().min(0.01).max(2_000_000);
+
+export const SETTINGS = {
+  'agent.provider': z.enum(['anthropic', 'openai', 'gemini', 'openai-compatible']).optional(),
+  'agent.model': z.string().optional(),
+  'agent.base_url': address.optional(),
+  'agent.max_steps': z.int().min(1).default(25),
+  'approvals.mode': z.enum(['strict', 'normal', 'allow-all']).default('normal'),
+  'servers.timeout_seconds': seconds.default(60),
+  'servers.idle_seconds': seconds.default(600),
+};
+
+export type SettingKey = keyof typeof SETTINGS;
+export type SettingValue<Key extends SettingKey> = z.infer<(typeof SETTINGS)[Key]>;
+
+export const SETTING_KEYS = Object.keys(SETTINGS) as SettingKey[];
+
+type Contents = Record<string, unknown>;
+
+const files = jsonFiles(z.record(z.string(), z.unknown()));
+
+export function settingKey(key: string): SettingKey {
+  if (Object.hasOwn(SETTINGS, key)) return key as SettingKey;
+  const hint = didYouMean(key, SETTING_KEYS) || ` The settings are ${SETTING_KEYS.join(', ')}.`;
+  throw new StudioError('not_found', `There is no setting ${key}.${hint}`);
+}
+
+/** People write both `"agent.model": …`, as in VS Code's settings, and `"agent": { "model": … }`. */
+function lookUp(contents: Contents, key: string): unknown {
+  const [section = '', name] = key.split('.');
+  const nested = contents[section];
+  const value = contents[key] ?? (name && isRecord(nested) ? nested[name] : undefined);
+  return value === '' || value === null ? undefined : value;
+}
+
+function store(contents: Contents, key: string, value: unknown): void {
+  const [section = '', name] = key.split('.');
+  const nested = contents[section];
+  if (name === undefined || key in contents || (nested !== undefined && !isRecord(nested))) contents[key] = value;
+  else contents[section] = { ...nested, [name]: value };
+}
+
+function check<Key extends SettingKey>(key: Key, value: unknown, source: string): SettingValue<Key> {
+  const schema = z.object({ [key]: SETTINGS[key] });
+  return checkShape(schema, { [key]: value }, { source, code: 'invalid_input' })[key] as SettingValue<Key>;
+}
+
+export class Settings {
+  readonly file: string;
+
+  constructor(state: StateFolder) {
+    this.file = state.path('settings.json');
+  }
+
+  get<Key extends SettingKey>(key: Key): SettingValue<Key> {
+    const value = lookUp(files.read(this.file), key);
+    const parsed = SETTINGS[key].safeParse(value);
+    return parsed.success ? (parsed.data as SettingValue<Key>) : check(key, value, this.file);
+  }
+
+  /** For work that should go on while the file is damaged. */
+  getOrDefault<Key extends SettingKey>(key: Key): SettingValue<Key> {
+    try {
+      return this.get(key);
+    } catch {
+      return SETTINGS[key].parse(undefined) as SettingValue<Key>;
+    }
+  }
+
+  /** Takes values as people type them. An empty one restores the default. */
+  async set(values: Partial<Record<SettingKey, string>>): Promise<void> {
+    const checked = Object.entries(values).map(([name, typed]): [SettingKey, unknown] => {
+      const key = settingKey(name);
+      const text = typed.trim();
+      if (text === '') return [key, undefined];
+      const value = SETTINGS[key].safeParse(text).success ? text : (parseNumber(text) ?? text);
+      return [key, check(key, value, `Cannot use "${text}"`)];
+    });
+    await files.update(this.file, (contents) => {
+      for (const [key, value] of checked) store(contents, key, value);
+    });
+  }
+}

@@ -1,0 +1,18 @@
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { fileError } from './file-error';
+
+export async function makeFolderFor(file: string): Promise<void> {
+  await mkdir(dirname(file), { recursive: true, mode: 0o700 }).catch((error: unknown) => {
+    throw fileError('write', file, error);
+  });
+}
+
+/** Replaces a file in one step: a reader, or a crash, sees the old contents or the new. */
+export async function writePrivateFile(file: string, contents: string | Buffer, { fsync = true } = {}): Promise<void> {
+  await makeFolderFor(file);
+  await writeFileAtomic(file, contents, { mode: 0o600, fsync }).catch((error: unknown) => {
+    throw fileError('write', file, error);
+  });
+}

@@ -1,0 +1,70 @@
+import { Credentials } from './auth/credentials';
+import { Secrets } from './auth/secrets';
+import { Vault } from './auth/vault';
+import { bundledMcps } from './bundled/manifests';
+import { Approvals } from './calls/approvals';
+import { Projects } from './chat/projects';
+import { Tabs } from './chat/tabs';
+import type { Host } from './host';
+import { Installed } from './install/installed';
+import { Storage } from './manifest/storage';
+import { EventBus } from './protocol/event-bus';
+import { Questions } from './questions/channel';
+import { Pool } from './servers/pool';
+import { openStateFolder, type StateFolder } from './state/folder';
+import { pollChanges } from './state/poll';
+import { Settings } from './state/settings';
+
+/** One headless Studio: the parts that hold state. Making one starts nothing. */
+export class Studio {
+  readonly events = new EventBus();
+  readonly secrets = new Secrets();
+  readonly state: StateFolder;
+  readonly settings: Settings;
+  readonly installed: Installed;
+  readonly storage: Storage;
+  readonly vault: Vault;
+  readonly credentials: Credentials;
+  readonly questions: Questions;
+  readonly approvals: Approvals;
+  readonly pool: Pool;
+  readonly projects: Projects;
+  readonly tabs: Tabs;
+  readonly #cleanups: (() => unknown)[] = [];
+
+  constructor(readonly host: Host) {
+    this.state = openStateFolder(host.env);
+    this.settings = new Settings(this.state);
+    this.installed = new Installed(this.state, bundledMcps(host.root));
+    this.storage = new Storage(this.state, this.secrets);
+    this.vault = new Vault(this.state, this.secrets, host.env);
+    this.credentials = new Credentials(this.state, this.vault, this.installed);
+    this.questions = new Questions(this.events, this.secrets);
+    this.approvals = new Approvals(this);
+    this.pool = new Pool(this);
+    this.projects = new Projects(this.state);
+    this.tabs = new Tabs(this);
+  }
+
+  /** For a Studio that stays open: follows what other processes change. */
+  goLive(): void {
+    const serversChanged = (): void => {
+      this.pool.prune();
+      this.events.emit('servers:changed', {});
+    };
+    this.#cleanups.push(
+      pollChanges(() => this.installed.stamp(), serversChanged),
+      pollChanges(
+        () => this.tabs.stamp(),
+        () => this.tabs.refresh(),
+      ),
+    );
+  }
+
+  /** Stops every turn and server. What was said so far is saved. */
+  async close(): Promise<void> {
+    await Promise.all(this.#cleanups.splice(0).map((cleanup) => cleanup()));
+    await this.tabs.stopAll();
+    await this.pool.close();
+  }
+}

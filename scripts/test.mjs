@@ -1,0 +1,35 @@
+import { spawnSync } from 'node:child_process';
+import { ensureCodeServer } from './code-server.mjs';
+import { ensureDependencies } from './dependencies.mjs';
+import { findDesktopVsCode } from './desktop-vscode.mjs';
+import { root, run } from './run.mjs';
+import { ensureSystemPackages } from './system-packages.mjs';
+
+const QUICK = ['test/{mcp-runtime,companion,builder}/**/*.test.js'];
+const ALL = ['test/**/*.test.js'];
+
+const unitOnly = process.argv.includes('--unit');
+const mochaArgs = process.argv.slice(2).filter((arg) => arg !== '--unit');
+const env = { ...process.env };
+
+ensureDependencies();
+if (unitOnly) {
+  run(process.execPath, ['esbuild.mjs']);
+} else {
+  run('npm', ['run', '--silent', 'package'], { stdio: ['ignore', 'ignore', 2] });
+  ensureSystemPackages();
+  try {
+    env.TEST_CODE_SERVER = JSON.stringify(ensureCodeServer());
+  } catch (error) {
+    console.error(`Could not install VS Code for the tests: ${error.message}`);
+  }
+  env.TEST_DESKTOP_VSCODE = await findDesktopVsCode();
+}
+
+const files = mochaArgs.some((arg) => arg.startsWith('test/')) ? [] : unitOnly ? QUICK : ALL;
+const mocha = spawnSync(process.execPath, ['node_modules/mocha/bin/mocha.js', ...files, ...mochaArgs], {
+  cwd: root,
+  env,
+  stdio: 'inherit',
+});
+process.exit(mocha.status ?? 1);

@@ -1,0 +1,60 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { get } from 'node:http';
+import { WebSocket } from 'ws';
+import { LIMITS } from '../../mcp-runtime/protocol/limits';
+import { assertFails, Sandbox } from '../support/sandbox.js';
+
+describe('mcp-studio serve', () => {
+  let box, server;
+  beforeEach(async () => {
+    box = new Sandbox();
+    server = await box.serve();
+  });
+
+  const status = async (url, headers) =>
+    (await once(get(url, { headers, agent: false }), 'response'))[0].resume().statusCode;
+  const socket = (token, headers) =>
+    new WebSocket(server.origin.replace('http', 'ws'), ['mcp-studio', token], { headers });
+  const refusal = async (...args) => (await once(socket(...args), 'error'))[0].message;
+
+  it('shows nothing without its token, or to a foreign Origin or Host', async () => {
+    assert.equal(await status(server.url), 200);
+    for (const path of ['/', '/assets/chat.js', '/?token=guess']) assert.equal(await status(server.origin + path), 401);
+    assert.equal(await status(server.url, { origin: 'http://site.example' }), 403);
+    assert.equal(await status(server.url, { host: 'site.example' }), 403);
+    assert.equal(await status(`${server.origin}/assets/..%2Fcli.js?token=${server.token}`), 404);
+  });
+
+  it('opens a socket only for the token itself, from its own page', async () => {
+    const cookie = (await fetch(server.url)).headers.get('set-cookie').split(';')[0];
+    assert.match(await refusal('guess', { cookie }), /401/);
+    assert.match(await refusal(server.token, { origin: 'http://site.example' }), /403/);
+    await once(socket(server.token, { origin: server.origin }), 'open');
+  });
+
+  it('limits failed attempts without locking its owner out', async () => {
+    for (let guess = 0; guess < LIMITS.failedSignInsPerMinute; guess++)
+      await status(`${server.origin}/?token=${guess}`);
+    assert.equal(await status(`${server.origin}/?token=more`), 429);
+    assert.equal(await status(server.url), 200);
+  });
+
+  it('closes a socket that sends too much or no JSON, and serves on', async () => {
+    for (const [message, code] of [
+      ['x'.repeat(LIMITS.clientMessageBytes + 1), 1009],
+      ['{', 1007],
+    ]) {
+      const client = socket(server.token);
+      await once(client, 'open');
+      client.send(message);
+      assert.equal((await once(client, 'close'))[0], code);
+    }
+    assert.equal(await status(server.url), 200);
+  });
+
+  it('says so when its port is taken, and ends cleanly', async () => {
+    assertFails(await box.cli(['serve', '--port', new URL(server.url).port]), 2, /it is in use/);
+    assert.equal((await server.stop()).status, 0);
+  });
+});

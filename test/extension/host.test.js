@@ -1,0 +1,58 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { runTests } from '@vscode/test-electron';
+import { openPage } from '../support/browser.js';
+import { root, Sandbox } from '../support/sandbox.js';
+import { QUIET_SETTINGS, startVsCode } from '../support/vscode.js';
+
+const SUITE = join(root, 'test', 'extension', 'suite.cjs');
+
+describe('the extension-host suite', function () {
+  this.timeout(180_000);
+
+  it('passes in code-server', async function () {
+    const box = new Sandbox();
+    const flags = ['--disable-workspace-trust', '--vscode-option', 'enable-smoke-test-driver'];
+    const address = await startVsCode(this, box, { install: [], flags });
+    const page = await openPage(this, box);
+    const log = [];
+    let finish;
+    const exit = new Promise((resolve) => (finish = resolve));
+    await page.exposeFunction('codeAutomationLog', (_, words) => log.push(words.join(' ')));
+    await page.exposeFunction('codeAutomationExit', finish);
+    const remote = (path) => `vscode-remote://${new URL(address).host}${path}`;
+    const payload = JSON.stringify([
+      ['extensionDevelopmentPath', remote(root)],
+      ['extensionTestsPath', remote(SUITE)],
+    ]);
+    await page.goto(`${address}?${new URLSearchParams({ folder: box.work, payload })}`);
+    assert.equal(await exit, 0, log.join('\n'));
+    assert.match(log.join('\n'), /passing/);
+  });
+
+  // A second runner of the same suite. "npm test" says why, where it finds no desktop VS Code.
+  if (process.env.TEST_DESKTOP_VSCODE) {
+    it('passes in the desktop VS Code', async () => {
+      const box = new Sandbox();
+      const data = join(box.dir, 'vscode');
+      box.write(join(data, 'User', 'settings.json'), QUIET_SETTINGS);
+      // runTests adds this process's environment, so all of it but the display is unset.
+      const unset = Object.keys(process.env).filter((name) => !/DISPLAY|XAUTHORITY|XDG_RUNTIME_DIR/.test(name));
+      const status = await runTests({
+        vscodeExecutablePath: process.env.TEST_DESKTOP_VSCODE,
+        extensionDevelopmentPath: root,
+        extensionTestsPath: SUITE,
+        extensionTestsEnv: { ...Object.fromEntries(unset.map((name) => [name, undefined])), ...box.env },
+        launchArgs: [
+          box.work,
+          '--user-data-dir',
+          data,
+          '--extensions-dir',
+          join(data, 'extensions'),
+          '--disable-telemetry',
+        ],
+      });
+      assert.equal(status, 0);
+    });
+  }
+});

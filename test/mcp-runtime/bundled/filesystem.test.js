@@ -1,0 +1,111 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { Paths } from '../../../mcp-runtime/bundled/filesystem/paths';
+import { call, openChat } from '../../support/chat.js';
+import { ACCENTED, SAVED_AS } from '../../support/encodings.js';
+import { Sandbox } from '../../support/sandbox.js';
+
+describe('the Filesystem MCP', () => {
+  let box;
+  beforeEach(() => (box = new Sandbox()));
+  const fs = (tool, args) => call(box.studio, `fs.${tool}`, args);
+
+  it('writes, lists, describes, moves, reads and deletes', async () => {
+    assert.match(await fs('write_file', { path: 'a/b.txt', content: 'hi' }), /Set create_parents/);
+    await fs('write_file', { path: 'a/b.txt', content: 'hi', create_parents: true });
+    await fs('create_dir', { path: 'a/deep/er' });
+    assert.equal(await fs('list_dir', { path: 'a' }), 'deep/\nb.txt');
+    const { type, size } = JSON.parse(await fs('stat', { path: 'a/b.txt' }));
+    assert.deepEqual([type, size], ['file', 2]);
+    await fs('move', { from: 'a/b.txt', to: '~/c.txt' });
+    assert.equal(await fs('read_file', { path: join(box.home, 'c.txt') }), 'hi');
+    assert.match(await fs('delete', { path: 'a' }), /not empty\. Set recursive/);
+    await fs('delete', { path: 'a', recursive: true });
+    assert.match(await fs('list_dir', { path: 'a' }), /a does not exist/);
+  });
+
+  it('never overwrites by moving', async () => {
+    box.write('a', 'first');
+    box.write('b', 'second');
+    assert.match(await fs('move', { from: 'a', to: 'b' }), /already exists/);
+    assert.deepEqual([box.read('a'), box.read('b')], ['first', 'second']);
+  });
+
+  it('reads other encodings, cuts between characters, and describes what is not text', async () => {
+    for (const style of ['UTF-16 LE', 'Windows-1252'])
+      assert.equal(await fs('read_file', { path: box.write('t', SAVED_AS[style](ACCENTED)) }), ACCENTED);
+    assert.match(
+      await fs('read_file', { path: box.write('t', 'a€€'), max_bytes: 5 }),
+      /^a€\n\[Truncated at 5 of 7 bytes/,
+    );
+    assert.match(await fs('read_file', { path: box.write('t', Buffer.from([1, 2, 0, 0, 3])) }), /binary file of 5 B/);
+    assert.match(await fs('read_file', { path: box.write('t.png', Buffer.alloc(30)) }), /^\[image: image\/png/);
+    execFileSync('mkfifo', [join(box.work, 'pipe')]);
+    assert.match(await fs('read_file', { path: 'pipe' }), /not a regular file/);
+  });
+
+  it('searches by name and pattern, through a loop of links, up to max_results', async () => {
+    for (const path of ['Report.md', 'sub/report.txt', 'sub/other.md', 'node_modules/report.js']) box.write(path, '');
+    symlinkSync(box.work, join(box.work, 'sub/loop'));
+    const search = async (args) => (await fs('search', { path: '.', ...args })).replaceAll(`${box.work}/`, '');
+    assert.equal(await search({ query: 'report' }), 'Report.md\nsub/report.txt');
+    assert.equal(await search({ query: '*.md' }), 'Report.md\nsub/other.md');
+    assert.match(await search({ query: 'report', max_results: 1 }), /^Report\.md\n\[Stopped at 1 results/);
+  });
+
+  it('refuses to delete or move the home folder or one above it, however it is spelled', async () => {
+    symlinkSync(box.dir, join(box.work, 'up'));
+    for (const path of ['~', '~/', '~/x/..', '../home', `${box.home}//.`, box.dir, 'up/home', 'up/']) {
+      assert.match(await fs('delete', { path, recursive: true }), /^Refused/, path);
+      assert.match(await fs('move', { from: path, to: 'moved' }), /^Refused/, path);
+    }
+    assert.ok(box.exists(box.state));
+  });
+
+  it('refuses the root', () => {
+    // Asked of the guard alone: were it broken, a real call would do harm.
+    const paths = new Paths({ base: box.work, home: box.home, state: box.state });
+    for (const path of ['/', '//', '/tmp/..', '../'.repeat(30)])
+      assert.throws(() => paths.resolveToRemove(path), /root folder/);
+  });
+
+  it('refuses the state folder, also through links, but for built/', async () => {
+    box.write(box.inState('credentials.key'), 'key');
+    symlinkSync(box.state, join(box.work, 'link'));
+    symlinkSync(box.inState('new.json'), join(box.work, 'dangling'));
+    for (const path of [
+      '~/.mcp-widget/credentials.key',
+      'link/credentials.key',
+      '~/.mcp-widget/built/../credentials.key',
+    ]) {
+      assert.match(await fs('read_file', { path }), /^Refused/, path);
+    }
+    assert.match(await fs('write_file', { path: 'dangling', content: '' }), /^Refused/);
+    assert.match(await fs('move', { from: box.write('mine', ''), to: 'link/settings.json' }), /^Refused/);
+    assert.match(await fs('search', { path: '~', query: 'credentials' }), /^Nothing/);
+    assert.match(
+      await fs('write_file', { path: '~/.mcp-widget/built/x/a.ts', content: '', create_parents: true }),
+      /^Wrote/,
+    );
+  });
+
+  it("starts relative paths at the Git MCP's workspace where one is set", async () => {
+    box.write('repo/inside.txt', '');
+    const storage = [{ key: 'active_workspace_path', default: '' }];
+    const git = await box.install('git', { id: 'dev.mcpwidget.git', storage });
+    assert.equal(await fs('list_dir', { path: '.' }), 'repo/');
+    await box.studio.storage.update(git, undefined, () => ({ active_workspace_path: join(box.work, 'repo') }));
+    assert.equal(await fs('list_dir', { path: '.' }), 'inside.txt');
+  });
+
+  it('has /ls, /cat and /find', async () => {
+    const chat = openChat(box.studio);
+    const file = box.write('my docs/a b.txt', 'hello');
+    assert.equal((await chat.send('/ls')).text, 'my docs/');
+    assert.equal((await chat.send('/cat my docs/a b.txt')).text, 'hello');
+    assert.equal((await chat.send('/cat "my docs/a b.txt"')).text, 'hello');
+    assert.equal((await chat.send('/fs:find a b')).text, file);
+  });
+});

@@ -1,0 +1,45 @@
+import { callTool } from '../../mcp-runtime/calls/call-tool';
+import { userCaller } from '../../mcp-runtime/calls/caller';
+import { resolveTarget } from '../../mcp-runtime/calls/target';
+import { resultText } from '../../mcp-runtime/protocol/result-text';
+import { PERSON, SCRIPT } from './sandbox.js';
+
+/** The text of a direct call through Studio's whole path. */
+export async function call(studio, target, args = {}, { caller, ...options } = {}) {
+  const request = { ...resolveTarget(studio.installed, target), args, ...options };
+  return resultText(await callTool(studio, { ...userCaller(SCRIPT), ...caller }, request));
+}
+
+function partText(part) {
+  if (part.type === 'table') return part.rows.map(({ cells }) => cells.join(' | ')).join('\n');
+  if (part.type === 'tool') return part.result ? resultText(part.result) : part.error;
+  return part.text;
+}
+
+/** A tab to type into. `send` gives the ended turn, with all of its text in `text` and its calls in `tools`. */
+export function openChat(studio, client = PERSON, tab = studio.tabs.temporary('Test')) {
+  const asked = [];
+  return {
+    tab,
+    asked,
+    async send(line) {
+      const { turn } = await tab.send(line, client);
+      return {
+        ...turn,
+        text: turn.parts.map(partText).join('\n'),
+        tools: turn.parts.filter(({ type }) => type === 'tool'),
+      };
+    },
+    /** Answers this tab's questions with these, in order, and then with the last. */
+    answerWith(...answers) {
+      return studio.events.on('elicit:request', (question) => {
+        if ((question.tab ?? tab.info.id) !== tab.info.id) return;
+        asked.push(question);
+        const answer = answers.length > 1 ? answers.shift() : answers[0];
+        queueMicrotask(() =>
+          studio.questions.answer(question.id, typeof answer === 'string' ? { action: answer } : answer, client),
+        );
+      });
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import { LLMock } from '@copilotkit/aimock';
+import { afterTest } from './hooks.js';
+
+export const PROVIDERS = ['anthropic', 'openai', 'gemini', 'openai-compatible'];
+
+const KEY_VARIABLES = { anthropic: 'ANTHROPIC_API_KEY', openai: 'OPENAI_API_KEY', gemini: 'GEMINI_API_KEY' };
+
+/** An answer that calls tools, each given as [name, arguments]. */
+export function calls(...list) {
+  const toolCalls = list.map(([name, args = {}]) => ({
+    name,
+    arguments: typeof args === 'string' ? args : JSON.stringify(args),
+  }));
+  return { toolCalls };
+}
+
+export function useProvider(box, provider, url) {
+  if (KEY_VARIABLES[provider]) box.env[KEY_VARIABLES[provider]] = 'key-for-the-test';
+  box.write(box.inState('settings.json'), { agent: { provider, model: 'scripted', base_url: url } });
+}
+
+/**
+ * A scripted model on loopback, chosen in the sandbox's settings. `script` gets the latest prompt and the tool results
+ * since then, and returns a text or an aimock response.
+ */
+export async function startModel(box, script, { provider = 'anthropic', ...fixture } = {}) {
+  const mock = new LLMock({ host: '127.0.0.1', port: 0 });
+  const requests = [];
+  mock.addFixture({
+    match: { predicate: () => true },
+    chunkSize: 8,
+    ...fixture,
+    async response(request) {
+      requests.push(request);
+      const start = request.messages.findLastIndex(({ role }) => role === 'user');
+      const results = request.messages
+        .slice(start)
+        .filter(({ role }) => role === 'tool')
+        .map(({ content }) => content);
+      const answer = await script({ prompt: request.messages[start].content, results, request });
+      if (typeof answer === 'string') return { content: answer };
+      // aimock's default for a call is a reason that Gemini never gives.
+      return provider === 'gemini' && answer.toolCalls ? { ...answer, finishReason: 'stop' } : answer;
+    },
+  });
+  await mock.start();
+  afterTest(() => mock.stop());
+  useProvider(box, provider, mock.url);
+  return { mock, requests };
+}

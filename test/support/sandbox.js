@@ -1,0 +1,159 @@
+import assert from 'node:assert/strict';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { userCaller } from '../../mcp-runtime/calls/caller';
+import { fromFolder } from '../../mcp-runtime/install/from-folder';
+import { install } from '../../mcp-runtime/install/install';
+import { Studio } from '../../mcp-runtime/studio';
+import { findOnPath, root } from '../../scripts/run.mjs';
+import { Child } from './child.js';
+import { afterTest } from './hooks.js';
+
+export { root };
+export const CLI = join(root, 'dist', 'cli.js');
+export const RAW_SERVER = join(root, 'test', 'fixtures', 'raw-server.js');
+export const officialServer = (name) =>
+  join(root, 'node_modules', '@modelcontextprotocol', `server-${name}`, 'dist', 'index.js');
+
+export const SCRIPT = { kind: 'cli', attended: false };
+export const PERSON = { kind: 'desktop', attended: true };
+
+export function manifestFor(name, overrides = {}) {
+  const mcp = { transport: 'stdio', command: 'node', args: [RAW_SERVER], ...overrides.mcp };
+  return { manifest_version: 1, id: `test.${name}`, name, version: '1.0.0', ...overrides, mcp };
+}
+
+/** A scratch home with a clean environment, removed after the test. */
+export class Sandbox {
+  #studio;
+
+  constructor() {
+    this.dir = realpathSync(mkdtempSync(join(tmpdir(), 'studio-')));
+    [this.home, this.work, this.bin] = ['home', 'work', 'bin'].map((name) => join(this.dir, name));
+    for (const folder of [this.home, this.work, this.bin]) mkdirSync(folder);
+    this.state = join(this.home, '.mcp-widget');
+    // Linked one by one, as the folder that holds them may hold a model's CLI too.
+    symlinkSync(process.execPath, join(this.bin, 'node'));
+    for (const name of ['npm', 'npx']) symlinkSync(findOnPath(name), join(this.bin, name));
+    this.env = {
+      HOME: this.home,
+      PATH: [this.bin, '/usr/bin', '/bin'].join(delimiter),
+      // No login shell, whose profile would bring in this machine's own PATH.
+      SHELL: '/usr/bin/false',
+      LANG: 'C.UTF-8',
+      MCP_WIDGET_KEYCHAIN: 'off',
+      DO_NOT_TRACK: '1',
+      npm_config_update_notifier: 'false',
+      npm_config_audit: 'false',
+    };
+    afterTest(() => rmSync(this.dir, { recursive: true, force: true, maxRetries: 5 }));
+  }
+
+  /** Writes text, bytes or JSON. A relative path starts at the workspace. */
+  write(path, contents, options) {
+    const file = resolve(this.work, path);
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(
+      file,
+      typeof contents === 'string' || Buffer.isBuffer(contents) ? contents : JSON.stringify(contents, null, 2),
+      options,
+    );
+    return file;
+  }
+
+  read(path) {
+    return readFileSync(resolve(this.work, path), 'utf8');
+  }
+
+  exists(path) {
+    return existsSync(resolve(this.work, path));
+  }
+
+  inState(...segments) {
+    return join(this.state, ...segments);
+  }
+
+  /** A folder with a manifest, for the raw server unless `overrides` says otherwise. */
+  folder(name, overrides) {
+    return dirname(this.write(join(this.dir, 'sources', name, 'widget.manifest.json'), manifestFor(name, overrides)));
+  }
+
+  newStudio(host = {}) {
+    const studio = new Studio({ root, env: this.env, workspace: () => this.work, ...host });
+    afterTest(() => studio.close());
+    return studio;
+  }
+
+  get studio() {
+    return (this.#studio ??= this.newStudio());
+  }
+
+  install(name, overrides) {
+    const fetch = fromFolder(this.studio, this.folder(name, overrides));
+    return install(this.studio, userCaller({ ...SCRIPT, yes: true }), fetch, { log() {}, warn() {} });
+  }
+
+  spawn(args, options = {}) {
+    return new Child(process.execPath, [CLI, ...args], { cwd: this.work, env: this.env, ...options });
+  }
+
+  /** Runs `mcp-studio` to its end. */
+  cli(args, { input = '', ...options } = {}) {
+    const child = this.spawn(args, options);
+    child.process.stdin.end(input);
+    return child.done;
+  }
+
+  /** The stdout of a run that must succeed. */
+  async ok(...args) {
+    const { status, stdout, stderr } = await this.cli(args);
+    assert.equal(status, 0, stderr);
+    return stdout;
+  }
+
+  async json(...args) {
+    return JSON.parse(await this.ok(...args, '--json'));
+  }
+
+  /** `mcp-studio` on a real pseudo-terminal. */
+  terminal(...args) {
+    const words = [process.execPath, CLI, ...args];
+    const line = `exec ${words.map((word) => `'${word}'`).join(' ')}`;
+    const scriptArgs =
+      process.platform === 'darwin'
+        ? ['-q', '/dev/null', ...words]
+        : ['-qfec', `export SHELL=${this.env.SHELL}; ${line}`, '/dev/null'];
+    const child = new Child('script', scriptArgs, {
+      cwd: this.work,
+      env: { ...this.env, TERM: 'xterm', SHELL: '/bin/sh' },
+    });
+    child.type = (text) => child.write(`${text}\r`);
+    return child;
+  }
+
+  /** A running `mcp-studio serve`. */
+  async serve() {
+    const child = this.spawn(['serve', '--port', '0']);
+    const [url] = await child.expect(/http\S+(?=\n)/);
+    return Object.assign(child, { url, token: new URL(url).searchParams.get('token'), origin: new URL(url).origin });
+  }
+}
+
+/** Asserts that a run failed with that status, one message that matches, and no stack trace. */
+export function assertFails({ status, stdout, stderr }, expectedStatus, message) {
+  assert.match(stderr, message);
+  assert.equal(status, expectedStatus, stderr);
+  assert.equal(stdout, '');
+  assert.equal(stderr.match(/^error: /gm)?.length, 1, stderr);
+  assert.doesNotMatch(stderr, /\bat .*dist\/.*\.js/);
+}

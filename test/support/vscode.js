@@ -1,0 +1,91 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { chatIn, openPage } from './browser.js';
+import { Child } from './child.js';
+import { need } from './hooks.js';
+import { root } from './sandbox.js';
+import { until } from './wait.js';
+
+const { name, version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+export const VSIX = join(root, `${name}-${version}.vsix`);
+
+export const QUIET_SETTINGS = {
+  'workbench.startupEditor': 'none',
+  'workbench.tips.enabled': false,
+  'workbench.secondarySideBar.defaultVisibility': 'hidden',
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
+  'telemetry.telemetryLevel': 'off',
+  'extensions.autoCheckUpdates': false,
+  'git.enabled': false,
+};
+
+/** Starts a real VS Code on loopback, with the given .vsix files installed. Returns its address. */
+export async function startVsCode(
+  test,
+  box,
+  { install = [VSIX], flags = ['--disable-workspace-trust'], settings } = {},
+) {
+  const { node, entry } = JSON.parse(need(test, process.env.TEST_CODE_SERVER, 'the VS Code that "npm test" installs'));
+  const data = join(box.dir, 'vscode');
+  box.write(join(data, 'User', 'settings.json'), { ...QUIET_SETTINGS, ...settings });
+  const config = box.write(join(data, 'config.yaml'), 'auth: none\n');
+  const base = [entry, '--config', config, '--user-data-dir', data, '--extensions-dir', join(data, 'extensions')];
+  const options = { env: { ...box.env, EXTENSIONS_GALLERY: '{}' } };
+  for (const file of install)
+    await new Child(node, [...base, '--install-extension', file], options).expect(/successfully installed/);
+  const server = new Child(
+    node,
+    [...base, '--bind-addr', '127.0.0.1:0', '--disable-telemetry', '--disable-update-check', ...flags],
+    options,
+  );
+  return (await server.expect(/listening on (http:\S+)\s/))[1];
+}
+
+/** The workbench on the sandbox's workspace, in Chromium. */
+export async function openWorkbench(test, box, options) {
+  const address = await startVsCode(test, box, options);
+  const page = await openPage(test, box);
+  await page.goto(`${address}?folder=${encodeURIComponent(box.work)}`);
+  await page.locator('.part.statusbar').waitFor();
+
+  async function palette(title) {
+    const row = page.locator('.quick-input-list .monaco-list-row', { hasText: title }).first();
+    // A command is missing until its extension has been scanned, and an open palette does not refresh.
+    await until(async () => {
+      await page.keyboard.press('Escape');
+      await page.locator('.part.statusbar').click({ position: { x: 500, y: 8 } });
+      await page.keyboard.press('F1');
+      const typed = page.locator('.quick-input-widget input.input').fill(`>${title}`, { timeout: 3000 });
+      return typed
+        .then(() => row.click({ timeout: 3000 }))
+        .then(
+          () => true,
+          () => false,
+        );
+    }, `the command ${title}`);
+  }
+
+  /** The frame of a view that holds `selector`, other than those in `except`. */
+  function frameWith(selector, except = []) {
+    return until(async () => {
+      for (const frame of page.frames()) {
+        if (
+          !except.includes(frame) &&
+          (await frame
+            .locator(selector)
+            .count()
+            .catch(() => 0))
+        )
+          return frame;
+      }
+    }, `a webview with ${selector}`);
+  }
+
+  async function newChat() {
+    const before = page.frames();
+    await palette('MCP Studio: New Chat');
+    return chatIn(await frameWith('.welcome', before));
+  }
+
+  return { page, palette, frameWith, newChat };
+}

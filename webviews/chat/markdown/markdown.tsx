@@ -1,0 +1,54 @@
+import { getDefaults, Parser, Renderer, type Tokens } from 'marked';
+import { render, type JSX } from 'preact';
+import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
+import { BlockSplitter, type Block } from './blocks';
+import { CodeBlock } from './code-block';
+import './markdown.css';
+import { isAllowedTag, sanitize } from './sanitize';
+
+const escape = (text: string): string => text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+const languageOf = ({ lang }: Tokens.Code): string => /^[\w+#-]+/.exec(lang ?? '')?.[0] ?? '';
+
+const renderer = new Renderer();
+renderer.checkbox = ({ checked }) => (checked ? '☑ ' : '☐ ');
+renderer.code = (token) => `<pre title="${languageOf(token)}">\n${escape(token.text)}</pre>`;
+// A tag that the sanitizer would drop is shown instead: "List<String>" is far likelier than an attack.
+renderer.html = ({ text }) =>
+  text.replace(/<(?=\/?([a-z][\w-]*))/gi, (bracket, name: string) => (isAllowedTag(name) ? bracket : '&lt;'));
+
+function HtmlBlock({ block }: { block: Block }): JSX.Element {
+  const element = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    const nodes = sanitize(Parser.parse(block.tokens, { ...getDefaults(), renderer }));
+    const hosts = Array.from(nodes.querySelectorAll('pre'), (pre) => {
+      const host = document.createElement('div');
+      render(<CodeBlock code={pre.textContent} language={pre.title} />, host);
+      pre.replaceWith(host);
+      return host;
+    });
+    element.current?.replaceChildren(nodes);
+    return () => hosts.forEach((host) => render(null, host));
+  }, [block.source]);
+  return <div ref={element} />;
+}
+
+function BlockView({ block }: { block: Block }): JSX.Element {
+  return useMemo(() => {
+    const [token] = block.tokens;
+    if (token?.type !== 'code') return <HtmlBlock block={block} />;
+    return <CodeBlock code={(token as Tokens.Code).text} language={languageOf(token as Tokens.Code)} />;
+  }, [block.source]);
+}
+
+/** With `breaks`, each line break is kept, as people expect of what they typed. */
+export function Markdown({ text, breaks = false }: { text: string; breaks?: boolean }): JSX.Element {
+  const splitter = useMemo(() => new BlockSplitter(breaks), [breaks]);
+  const blocks = useMemo(() => splitter.split(text), [splitter, text]);
+  return (
+    <div class="markdown">
+      {blocks.map((block, index) => (
+        <BlockView key={index} block={block} />
+      ))}
+    </div>
+  );
+}

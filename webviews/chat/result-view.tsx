@@ -1,0 +1,72 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { blockText, resultBlocks } from '../../mcp-runtime/protocol/result-text';
+import type { ContentBlock, ToolPart, ToolResult } from '../../mcp-runtime/protocol/transcript';
+import { Button } from '../controls/button';
+import { Icon } from '../controls/icon';
+import { shell } from '../shell/connect';
+import { CodeBlock } from './markdown/code-block';
+import { attempt, tab } from './store';
+
+/** One-line JSON is laid out, unless parsing would change it, as it does a 64-bit id. */
+function asJson(text: string): string | undefined {
+  if (!/^\s*[[{]/.test(text)) return undefined;
+  try {
+    const value: unknown = JSON.parse(text);
+    return JSON.stringify(value) === text.trim() ? JSON.stringify(value, null, 2) : text;
+  } catch {
+    return undefined;
+  }
+}
+
+function Text({ text }: { text: string }): JSX.Element {
+  const json = asJson(text);
+  return <CodeBlock code={json ?? text} language={json && 'json'} />;
+}
+
+function Media({ mimeType = '', data }: { mimeType?: string; data: string }): JSX.Element | null {
+  const source = `data:${mimeType};base64,${data}`;
+  // In an <img>, an SVG runs no script and loads nothing.
+  if (mimeType.startsWith('image/')) return <img src={source} alt="Image from the tool" />;
+  return mimeType.startsWith('audio/') ? <audio src={source} controls /> : null;
+}
+
+function BlockView({ block }: { block: ContentBlock }): JSX.Element {
+  if (block.type === 'text') return <Text text={block.text} />;
+  if (block.type === 'image' || block.type === 'audio') return <Media {...block} />;
+  const resource = block.type === 'resource' ? block.resource : undefined;
+  const label = resource?.text === undefined ? blockText(block).slice(1, -1) : resource.uri;
+  return (
+    <>
+      <div class="notice">
+        <Icon name="file" />
+        <span>{label}</span>
+      </div>
+      {resource?.text !== undefined && <Text text={resource.text} />}
+      {resource?.blob && <Media mimeType={resource.mimeType} data={resource.blob} />}
+    </>
+  );
+}
+
+export function ResultView({ part, result }: { part: ToolPart; result: ToolResult }): JSX.Element {
+  const [whole, setWhole] = useState<ToolResult>();
+  const showAll = (): Promise<void> =>
+    attempt(shell.client.request('tab:result', { tab: tab.value?.id ?? '', part: part.id }).then(setWhole));
+  const blocks = resultBlocks(whole ?? result);
+  return (
+    <>
+      {blocks.map((block, index) => (
+        <BlockView key={index} block={block} />
+      ))}
+      {blocks.length === 0 && <span class="muted">No output.</span>}
+      {part.clipped && !whole && (
+        <div class="actions muted">
+          This is only the start.{' '}
+          <Button kind="link" onClick={showAll}>
+            Show all
+          </Button>
+        </div>
+      )}
+    </>
+  );
+}

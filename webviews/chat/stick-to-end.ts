@@ -1,0 +1,36 @@
+import type { RefObject } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+
+const NEAR_END_PX = 32;
+
+/** Keeps a scrolling element at its end while it grows, until the reader scrolls up. A new `key` takes it back there. */
+export function useStickToEnd(key: unknown): RefObject<HTMLDivElement | null> {
+  const scroller = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    const element = scroller.current;
+    if (!element?.firstElementChild) return;
+    let stuck = true;
+    let lastTop = element.scrollTop;
+    const onScroll = (): void => {
+      if (element.scrollHeight - element.scrollTop - element.clientHeight < NEAR_END_PX) stuck = true;
+      // Growth alone also moves the end away, so only a move upwards lets go.
+      else if (element.scrollTop < lastTop) stuck = false;
+      lastTop = element.scrollTop;
+    };
+    // Unfolding a card must not scroll it out of sight.
+    const onClick = ({ target }: MouseEvent): void => {
+      if (target instanceof Element && target.closest('summary')) stuck = false;
+    };
+    const observer = new ResizeObserver(() => stuck && (element.scrollTop = element.scrollHeight));
+    observer.observe(element);
+    observer.observe(element.firstElementChild);
+    const listening = new AbortController();
+    element.addEventListener('scroll', onScroll, { signal: listening.signal });
+    element.addEventListener('click', onClick, { signal: listening.signal });
+    return () => {
+      observer.disconnect();
+      listening.abort();
+    };
+  }, [key]);
+  return scroller;
+}

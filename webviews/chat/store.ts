@@ -1,0 +1,134 @@
+import { batch, computed, effect, signal, untracked } from '@preact/signals';
+import { applyDelta } from '../../mcp-runtime/protocol/apply-delta';
+import { messageOf } from '../../mcp-runtime/protocol/errors';
+import { LIMITS } from '../../mcp-runtime/protocol/limits';
+import type { Answer, Question } from '../../mcp-runtime/protocol/questions';
+import type { Effect, TabInfo } from '../../mcp-runtime/protocol/tabs';
+import type { Turn } from '../../mcp-runtime/protocol/transcript';
+import { shell } from '../shell/connect';
+
+export interface ShownQuestion {
+  question: Question;
+  /** Set once another view has answered it. */
+  answeredElsewhere?: boolean;
+}
+
+const { client } = shell;
+
+/** Undefined until the first snapshot. */
+export const tab = signal<TabInfo>();
+export const tabs = signal<TabInfo[]>([]);
+export const turns = signal<readonly Turn[]>([]);
+export const earlier = signal<number>();
+export const questions = signal<ShownQuestion[]>([]);
+export const draft = signal(shell.recall('draft') ?? '');
+/** A failure of this view's own, as against one of a turn. */
+export const problem = signal<string>();
+export const busy = computed(() => turns.value.some(({ status }) => status === 'running'));
+
+let watched = shell.recall('tab') ?? '';
+let linesSent = 0;
+const answeredHere = new Set<string>();
+
+export async function attempt(work: Promise<unknown>): Promise<void> {
+  await work.catch((error: unknown) => (problem.value = messageOf(error)));
+}
+
+export async function showTab(id: string): Promise<void> {
+  if (watched && watched !== id) await client.request('tab:unwatch', { tab: watched });
+  watched = id;
+  shell.keep('tab', id);
+  await client.request('tab:watch', { tab: id });
+}
+
+export async function newTab(): Promise<void> {
+  await showTab((await client.request('tabs:create', {})).id);
+}
+
+async function showSomeTab(): Promise<void> {
+  const found = tabs.value.find(({ id }) => id === watched) ?? tabs.value[0];
+  await (found ? showTab(found.id) : newTab());
+}
+
+async function resume(): Promise<void> {
+  if (shell.editor) return showTab(watched);
+  tabs.value = await client.request('tabs:list', {});
+  await showSomeTab();
+}
+
+async function apply(wanted: Effect): Promise<void> {
+  if (shell.editor) shell.editor.apply(wanted);
+  else if (wanted.type === 'show-tab') await showTab(wanted.tab);
+}
+
+export async function send(line: string): Promise<void> {
+  const mine = ++linesSent;
+  const turnsBefore = turns.value.at(-1)?.id;
+  problem.value = undefined;
+  questions.value = questions.value.filter(({ answeredElsewhere }) => !answeredElsewhere);
+  try {
+    if (line.length > LIMITS.lineChars) throw new Error(`A message can have ${LIMITS.lineChars} characters at most.`);
+    const { effects } = await client.request('tab:send', { tab: watched, line });
+    for (const wanted of effects) await apply(wanted);
+  } catch (error) {
+    // A line that never became a turn goes back to the composer.
+    if (mine !== linesSent || turns.value.at(-1)?.id !== turnsBefore) return;
+    problem.value = messageOf(error);
+    draft.value ||= line;
+  }
+}
+
+export function stop(): Promise<void> {
+  return attempt(client.request('tab:stop', { tab: watched }));
+}
+
+export async function answer(id: string, given: Answer): Promise<void> {
+  answeredHere.add(id);
+  await client.request('elicit:answer', { id, answer: given }).finally(() => answeredHere.delete(id));
+}
+
+export async function loadEarlier(before: number): Promise<void> {
+  const page = await client.request('tab:earlier', { tab: watched, before });
+  if (earlier.value !== before) return;
+  const shown = new Set(turns.value.map(({ id }) => id));
+  batch(() => {
+    turns.value = [...page.turns.filter(({ id }) => !shown.has(id)), ...turns.value];
+    earlier.value = page.earlier;
+  });
+}
+
+client.on('tab:snapshot', ({ snapshot }) => {
+  if (snapshot.tab.id !== watched) return;
+  batch(() => {
+    tab.value = snapshot.tab;
+    turns.value = snapshot.turns;
+    earlier.value = snapshot.earlier;
+    questions.value = snapshot.questions.map((question) => ({ question }));
+  });
+});
+client.on('tab:delta', (event) => {
+  if (event.tab === tab.value?.id) turns.value = applyDelta(turns.value, event.delta);
+});
+client.on('tabs:changed', (event) => {
+  tabs.value = event.tabs;
+  const current = event.tabs.find(({ id }) => id === watched);
+  if (current && tab.value?.id === watched) tab.value = current;
+  else if (!current && tab.value && !shell.editor) void attempt(showSomeTab());
+});
+client.on('elicit:request', (question) => (questions.value = [...questions.value, { question }]));
+client.on('elicit:done', ({ id, answered }) => {
+  const folds = answered && !answeredHere.has(id);
+  questions.value = questions.value.flatMap((shown) => {
+    if (shown.question.id !== id) return [shown];
+    return folds ? [{ ...shown, answeredElsewhere: true }] : [];
+  });
+});
+
+effect(() => shell.keep('draft', draft.value));
+effect(() => {
+  if (shell.link.value === 'open') untracked(() => void attempt(resume()));
+});
+shell.editor?.onDraft((given) => {
+  if (given.send) void send(given.draft);
+  else draft.value = given.draft.startsWith('/') || !draft.value ? given.draft : `${draft.value}\n${given.draft}`;
+});

@@ -1,0 +1,59 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import type { ToolPart } from '../../mcp-runtime/protocol/transcript';
+import { formatDuration } from '../../mcp-runtime/protocol/turn-text';
+import { Icon } from '../controls/icon';
+import { Notice } from '../controls/notice';
+import { CodeBlock } from './markdown/code-block';
+import { ResultView } from './result-view';
+
+const STATUS: Record<ToolPart['status'], { icon: string; text: string }> = {
+  waiting: { icon: 'watch', text: 'Waiting' },
+  running: { icon: 'loading', text: 'Running' },
+  done: { icon: 'check', text: '' },
+  failed: { icon: 'error', text: 'Failed' },
+  denied: { icon: 'circle-slash', text: 'Denied' },
+  cancelled: { icon: 'circle-slash', text: 'Cancelled' },
+};
+
+export function ToolCard({ part, unfolded }: { part: ToolPart; unfolded: boolean }): JSX.Element {
+  const [open, setOpen] = useState(unfolded);
+  const { tool, serverName, args, status, progress, durationMs, error } = part;
+  const hasArgs = Object.keys(args).length > 0;
+  const state = [STATUS[status].text, durationMs !== undefined && formatDuration(durationMs)]
+    .filter(Boolean)
+    .join(' · ');
+  return (
+    <div class={`tool ${status}`}>
+      <details open={open} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+        <summary>
+          <Icon name={STATUS[status].icon} />
+          <strong>{tool}</strong>
+          <span class="muted server">{serverName}</span>
+          <code class="muted args">{hasArgs && JSON.stringify(args).slice(0, 300)}</code>
+          <span class="muted state">{state}</span>
+          <Icon name={open ? 'chevron-down' : 'chevron-right'} />
+        </summary>
+        {open && (
+          <div class="parts">
+            {hasArgs && !unfolded && (
+              <>
+                <span class="label">Arguments</span>
+                <CodeBlock code={JSON.stringify(args, null, 2)} language="json" />
+                {part.result && <span class="label">Result</span>}
+              </>
+            )}
+            {part.result && <ResultView part={part} result={part.result} />}
+            {error && <Notice level={status === 'failed' ? 'error' : 'info'} text={error} />}
+          </div>
+        )}
+      </details>
+      {progress && status === 'running' && (
+        <label class="progress muted">
+          {progress.total ? <progress value={progress.progress} max={progress.total} /> : <progress />}
+          {progress.message ?? `${progress.progress}${progress.total ? ` of ${progress.total}` : ''}`}
+        </label>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,120 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { Part, TablePart, Turn } from '../../mcp-runtime/protocol/transcript';
+import { isErrorOnCard } from '../../mcp-runtime/protocol/turn-text';
+import { Button } from '../controls/button';
+import { Icon } from '../controls/icon';
+import { Notice } from '../controls/notice';
+import { CodeBlock } from './markdown/code-block';
+import { Markdown } from './markdown/markdown';
+import { send } from './store';
+import { ToolCard } from './tool-card';
+
+function Table({ title, columns, rows }: TablePart): JSX.Element {
+  const hasActions = rows.some(({ action }) => action);
+  return (
+    <div class="table" tabIndex={0}>
+      <table>
+        {title && <caption>{title}</caption>}
+        <thead>
+          <tr>
+            {columns.map((column) => (
+              <th key={column}>{column}</th>
+            ))}
+            {hasActions && (
+              <th>
+                <span class="unseen">Action</span>
+              </th>
+            )}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map(({ cells, action }, row) => (
+            <tr key={row}>
+              {cells.map((cell, column) => (
+                <td key={column}>{/^\/\w/.test(cell) ? <code>{cell}</code> : cell}</td>
+              ))}
+              {hasActions && (
+                <td>
+                  {action && (
+                    <Button kind="link" title={action.line} onClick={() => send(action.line)}>
+                      {action.label}
+                    </Button>
+                  )}
+                </td>
+              )}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+function PartView({ part, typed }: { part: Part; typed: boolean }): JSX.Element | null {
+  switch (part.type) {
+    case 'markdown':
+      return part.text.trim() ? <Markdown text={part.text} /> : null;
+    case 'reasoning':
+      return part.text.trim() ? (
+        <details class="reasoning muted">
+          <summary>Thinking</summary>
+          <Markdown text={part.text} />
+        </details>
+      ) : null;
+    case 'text':
+      return <div class="plain">{part.text}</div>;
+    case 'log':
+      return <CodeBlock code={part.text.trimEnd()} />;
+    case 'notice':
+      return <Notice level={part.level} text={part.text} />;
+    case 'table':
+      return <Table {...part} />;
+    case 'tool':
+      return <ToolCard part={part} unfolded={typed} />;
+  }
+}
+
+function Ending({ turn }: { turn: Turn }): JSX.Element | null {
+  const { status, error, parts } = turn;
+  if (status === 'interrupted') return <Notice level="warning" text="Studio ended before this was answered." />;
+  if (status === 'cancelled') return <Notice level="info" text={error?.message ?? 'Stopped.'} />;
+  if (error) return isErrorOnCard(turn) ? null : <Notice level="error" text={error.message} />;
+  const toolAtWork = parts.some(
+    (part) => part.type === 'tool' && (part.status === 'waiting' || part.status === 'running'),
+  );
+  if (status !== 'running' || toolAtWork) return null;
+  return (
+    <div class="notice">
+      <Icon name="loading" />
+      <span>Working…</span>
+    </div>
+  );
+}
+
+/** Drawn again only when its own turn has changed. */
+export function TurnCard({ turn }: { turn: Turn }): JSX.Element {
+  return useMemo(() => {
+    const { kind, input, parts, usage, status, at } = turn;
+    const typed = kind === 'command';
+    return (
+      <article class={`turn ${status}`}>
+        <header title={new Date(at).toLocaleString()}>
+          <Icon name={typed ? 'terminal' : 'account'} />
+          {typed ? <pre>{input}</pre> : <Markdown text={input} breaks />}
+        </header>
+        <div class="parts">
+          {parts.map((part, index) => (
+            <PartView key={index} part={part} typed={typed} />
+          ))}
+          <Ending turn={turn} />
+          {usage && usage.input + usage.output > 0 && (
+            <footer class="muted">
+              {usage.input.toLocaleString()} tokens in · {usage.output.toLocaleString()} out
+            </footer>
+          )}
+        </div>
+      </article>
+    );
+  }, [turn]);
+}

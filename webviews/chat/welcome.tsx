@@ -1,0 +1,28 @@
+import type { JSX } from 'preact';
+import { Icon } from '../controls/icon';
+import { send } from './store';
+
+const STARTERS = [
+  { icon: 'folder-opened', line: '/ls', text: 'List the files in your folder' },
+  { icon: 'server', line: '/mcp-servers', text: 'See your servers and their tools' },
+  { icon: 'question', line: '/help', text: 'Find every command' },
+];
+
+export function Welcome(): JSX.Element {
+  return (
+    <section class="welcome">
+      <Icon name="comment-discussion" />
+      <h1>MCP Studio</h1>
+      <p class="muted">Drive your MCP servers by slash command, or ask the agent. These need no API key:</p>
+      <div class="starters">
+        {STARTERS.map(({ icon, line, text }) => (
+          <button type="button" key={line} onClick={() => void send(line)}>
+            <Icon name={icon} />
+            <span>{text}</span>
+            <code>{line}</code>
+          </button>
+        ))}
+      </div>
+    </section>
+  );
+}

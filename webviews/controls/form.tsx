@@ -1,0 +1,74 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { messageOf } from '../../mcp-runtime/protocol/errors';
+import { readForm } from '../../mcp-runtime/protocol/fields';
+import type { Field, FormValues } from '../../mcp-runtime/protocol/questions';
+import { Button } from './button';
+import { FieldInput } from './field-input';
+import { Notice } from './notice';
+
+interface FormProps {
+  fields: Field[];
+  /** Gets the values typed and checked. What it throws is shown under the fields. */
+  onSubmit: (values: FormValues) => Promise<unknown>;
+  /** Without one, picking an option submits. */
+  submitLabel?: string;
+  bare?: boolean;
+  /** More buttons. */
+  children?: ComponentChildren;
+}
+
+function initialValues(fields: Field[]): FormValues {
+  const blank = ({ type, required }: Field): FormValues[string] =>
+    !required ? '' : type === 'boolean' ? false : type === 'list' ? [] : '';
+  return Object.fromEntries(fields.map((field) => [field.key, field.default ?? blank(field)]));
+}
+
+export function Form({ fields, onSubmit, submitLabel, bare, children }: FormProps): JSX.Element {
+  const [values, setValues] = useState(() => initialValues(fields));
+  const [problem, setProblem] = useState<string>();
+  const [busy, setBusy] = useState(false);
+
+  async function submit(given: FormValues): Promise<void> {
+    if (busy) return;
+    setBusy(true);
+    try {
+      await onSubmit(readForm(fields, given));
+      setProblem(undefined);
+    } catch (error) {
+      setProblem(messageOf(error));
+    }
+    setBusy(false);
+  }
+
+  return (
+    <form
+      class="form"
+      noValidate
+      onSubmit={(event) => {
+        event.preventDefault();
+        void submit(values);
+      }}
+    >
+      {fields.map((field) => (
+        <FieldInput
+          key={field.key}
+          field={field}
+          bare={bare}
+          value={values[field.key]}
+          onChange={(value) => setValues((old) => ({ ...old, [field.key]: value }))}
+          onPick={submitLabel ? undefined : (value) => void submit({ [field.key]: value })}
+        />
+      ))}
+      {problem && <Notice level="error" text={problem} />}
+      <div class="actions">
+        {submitLabel && (
+          <Button kind="primary" submit disabled={busy}>
+            {submitLabel}
+          </Button>
+        )}
+        {children}
+      </div>
+    </form>
+  );
+}

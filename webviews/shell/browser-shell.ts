@@ -1,0 +1,48 @@
+import { signal } from '@preact/signals';
+import { StudioClient, type StudioMessage } from '../../mcp-runtime/protocol/client';
+import { SOCKET_PROTOCOL } from '../../mcp-runtime/protocol/shell';
+import type { LinkState, Shell } from './shell';
+
+const MAX_RETRY_MS = 5000;
+
+/** Moves the token from the link to this origin's storage, out of the address bar and the history. */
+function takeToken(): string | null {
+  const url = new URL(location.href);
+  const fromLink = url.searchParams.get('token');
+  if (fromLink) {
+    localStorage.setItem('token', fromLink);
+    url.searchParams.delete('token');
+    history.replaceState(null, '', url);
+  }
+  return localStorage.getItem('token');
+}
+
+export function browserShell(): Shell {
+  const token = takeToken();
+  const link = signal<LinkState>(token ? 'connecting' : 'signed-out');
+  let socket: WebSocket | undefined;
+  const client = new StudioClient((message) => {
+    if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify(message));
+    else client.disconnected();
+  });
+
+  function connect(protocols: string[], retryMs: number): void {
+    socket = new WebSocket(new URL('socket', location.href.replace(/^http/, 'ws')), protocols);
+    socket.onopen = () => (link.value = 'open');
+    socket.onmessage = ({ data }: MessageEvent<string>) => client.receive(JSON.parse(data) as StudioMessage);
+    socket.onclose = () => {
+      const waitMs = link.value === 'open' ? 250 : retryMs;
+      link.value = 'lost';
+      client.disconnected();
+      setTimeout(connect, waitMs, protocols, Math.min(waitMs * 2, MAX_RETRY_MS));
+    };
+  }
+  if (token) connect([SOCKET_PROTOCOL, token], 250);
+
+  return {
+    client,
+    link,
+    recall: (key) => sessionStorage.getItem(key) ?? undefined,
+    keep: (key, value) => sessionStorage.setItem(key, value),
+  };
+}
