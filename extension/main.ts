@@ -9,13 +9,22 @@ import { registerServersView } from './servers-view';
 
 let studio: Studio | undefined;
 
-function workspaceFolder(): string {
-  return vscode.workspace.workspaceFolders?.find(({ uri }) => uri.scheme === 'file')?.uri.fsPath ?? homedir();
+function workspaceFolders(): string[] {
+  return (vscode.workspace.workspaceFolders ?? [])
+    .filter(({ uri }) => uri.scheme === 'file')
+    .map(({ uri }) => uri.fsPath);
 }
 
 export function activate(context: vscode.ExtensionContext): void {
   try {
-    studio = new Studio({ root: context.extensionPath, env: process.env, workspace: workspaceFolder });
+    studio = new Studio({
+      root: context.extensionPath,
+      env: process.env,
+      workspace: () => workspaceFolders()[0] ?? homedir(),
+      untrustedFolders: () => (vscode.workspace.isTrusted ? [] : workspaceFolders()),
+      // Given as a Uri, the address would be decoded and encoded again, which breaks the query of an OAuth request.
+      openUrl: async (url) => void (await vscode.env.openExternal(url as unknown as vscode.Uri)),
+    });
   } catch (error) {
     // VS Code would show only "command not found".
     void vscode.window.showErrorMessage(`MCP Studio cannot start. ${messageOf(error)}`);

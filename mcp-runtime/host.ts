@@ -5,4 +5,8 @@ export interface Host {
   env: NodeJS.ProcessEnv;
   /** The editor's folder, or else the working directory. */
   workspace(): string;
+  /** The workspace's folders, while the editor does not trust them. Nothing is imported or installed from these. */
+  untrustedFolders?(): string[];
+  /** Opens an address in the user's browser. */
+  openUrl(url: string): Promise<void>;
 }

@@ -5,6 +5,7 @@ import { cancelled } from '../../mcp-runtime/calls/abort';
 import { userCaller, type Caller } from '../../mcp-runtime/calls/caller';
 import { StudioError } from '../../mcp-runtime/protocol/errors';
 import { Studio } from '../../mcp-runtime/studio';
+import { openUrl } from '../open-url';
 import { Keyboard, type KeyboardOptions } from './terminal/keyboard';
 import { QuestionQueue } from './terminal/question-queue';
 
@@ -24,7 +25,7 @@ export class Invocation {
   constructor(readonly options: GlobalOptions) {
     // The bundle puts every chunk straight into dist/.
     const root = dirname(dirname(fileURLToPath(import.meta.url)));
-    this.studio = new Studio({ root, env: process.env, workspace: () => process.cwd() });
+    this.studio = new Studio({ root, env: process.env, workspace: () => process.cwd(), openUrl });
     const controller = new AbortController();
     this.caller = userCaller({ kind: 'cli', attended: isatty(0), yes: options.yes }, controller.signal);
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {

@@ -7,6 +7,7 @@ import { expandHome, homeOf } from '../state/home';
 import type { Studio } from '../studio';
 import type { Fetch } from './install';
 import { LINK_FILE } from './installed';
+import { requireTrust } from './trust';
 
 export function localPath({ host }: Studio, typed: string): string {
   return resolve(host.workspace(), expandHome(typed, homeOf(host.env)));
@@ -16,6 +17,7 @@ export function localPath({ host }: Studio, typed: string): string {
 export function fromFolder(studio: Studio, path: string): Fetch {
   return async (staged) => {
     const file = manifestFileAt(localPath(studio, path));
+    requireTrust(studio, file);
     if (basename(file) !== MANIFEST_FILE) {
       throw new StudioError('invalid_input', `${file} is not a folder. Name the folder that holds ${MANIFEST_FILE}.`);
     }

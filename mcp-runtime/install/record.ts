@@ -10,6 +10,8 @@ const recordSchema = z.looseObject({
   consent: z.array(z.string()).optional(),
   disabled: z.boolean().optional(),
   disabled_tools: z.array(z.string()).optional(),
+  /** Where present, every tool that is not listed is disabled. */
+  only_tools: z.array(z.string()).optional(),
 });
 
 /** What the user decided about one MCP. It is kept outside `mcps/<id>/`, whose contents a third party writes. */

@@ -28,6 +28,14 @@ const httpAuth = z.discriminatedUnion(
   { error: 'must be "basic", "digest", "netrc", "query" or "hmac"' },
 );
 
+const remoteOAuth = z.looseObject({
+  client_id: z.string().optional(),
+  client_secret: z.string().optional(),
+  client_metadata_url: z.string().optional(),
+  scopes: texts.optional(),
+  callback_port: z.int().min(1).max(65535).optional(),
+});
+
 const mcp = z.looseObject({
   transport: z.enum(['stdio', 'http', 'sse']).default('stdio'),
   command: text.optional().describe("The program that starts the server. It runs in the MCP's own folder."),
@@ -37,6 +45,9 @@ const mcp = z.looseObject({
   url: text.optional().describe('The endpoint of an http or sse server.'),
   headers: z.record(z.string(), scalar).default({}),
   http_auth: httpAuth.optional(),
+  oauth: remoteOAuth
+    .optional()
+    .describe("For a remote server's own OAuth, where it does not register clients by itself."),
   timeout_seconds: z.number().min(0.01).max(2_000_000).optional().describe('Replaces servers.timeout_seconds.'),
 });
 
@@ -118,4 +129,5 @@ export type ManifestInput = z.input<typeof manifestShape>;
 export type StorageField = z.infer<typeof storageField>;
 export type QuickCommand = z.infer<typeof quickCommand>;
 export type HttpAuth = z.infer<typeof httpAuth>;
+export type RemoteOAuthSettings = z.infer<typeof remoteOAuth>;
 export type ManifestOptions = z.infer<typeof options>;

@@ -36,7 +36,7 @@ export function listServers(studio: Studio): ServerInfo[] {
 }
 
 export function isToolEnabled({ record }: Mcp, name: string): boolean {
-  return !record.disabled_tools?.includes(name);
+  return !record.disabled_tools?.includes(name) && (record.only_tools?.includes(name) ?? true);
 }
 
 export function toolInfo(mcp: Mcp, tool: Tool): ToolInfo {

@@ -19,6 +19,8 @@ export const SETTINGS = {
   'approvals.mode': z.enum(['strict', 'normal', 'allow-all']).default('normal'),
   'servers.timeout_seconds': seconds.default(60),
   'servers.idle_seconds': seconds.default(600),
+  'gallery.url': address.default('https://rpieterse.github.io/mcp-studio-releases/gallery.json'),
+  'gallery.registry_url': address.default('https://registry.modelcontextprotocol.io'),
 };
 
 export type SettingKey = keyof typeof SETTINGS;

@@ -88,8 +88,17 @@ export class Sandbox {
     return dirname(this.write(join(this.dir, 'sources', name, 'widget.manifest.json'), manifestFor(name, overrides)));
   }
 
+  /** What the user's browser does with an address. A test that expects one replaces this. */
+  browse = (url) => assert.fail(`Studio opened ${url}`);
+
   newStudio(host = {}) {
-    const studio = new Studio({ root, env: this.env, workspace: () => this.work, ...host });
+    const studio = new Studio({
+      root,
+      env: this.env,
+      workspace: () => this.work,
+      openUrl: (url) => this.browse(url),
+      ...host,
+    });
     afterTest(() => studio.close());
     return studio;
   }

@@ -1,5 +1,6 @@
 import { realpathSync, readlinkSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, parse, resolve, sep } from 'node:path';
+import { contains } from '../../state/contains';
 import { expandHome } from '../../state/home';
 
 export interface Places {
@@ -32,11 +33,6 @@ function realPath(path: string, links = 0): string {
     // Joined as text: tidying "link/.." away before the link is followed would give another place.
     return realPath(isAbsolute(target) ? target : parent + sep + target, links + 1);
   }
-}
-
-function contains(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
 /** Turns what a caller wrote into a path that it may use. Each check looks at where the path really leads. */

@@ -1,0 +1,18 @@
+import { realpathSync } from 'node:fs';
+import { StudioError } from '../protocol/errors';
+import { contains } from '../state/contains';
+import type { Studio } from '../studio';
+
+/** Whether an existing path belongs to a workspace that the editor does not trust. */
+export function isUntrusted({ host }: Studio, path: string): boolean {
+  const folders = host.untrustedFolders?.() ?? [];
+  return folders.some((folder) => contains(folder, path) || contains(realpathSync(folder), realpathSync(path)));
+}
+
+export function requireTrust(studio: Studio, path: string): void {
+  if (!isUntrusted(studio, path)) return;
+  throw new StudioError(
+    'forbidden',
+    `${path} is in a workspace that is not trusted. Run "Workspaces: Manage Workspace Trust" to trust it first.`,
+  );
+}
