@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { copyAddons } from './scripts/addons.mjs';
 
 const shared = {
   absWorkingDir: import.meta.dirname,
@@ -27,7 +28,7 @@ await Promise.all([
     target: 'node20',
     // jsonc-parser's CommonJS build hides its imports from a bundler.
     mainFields: ['module', 'main'],
-    external: ['vscode', '@napi-rs/keyring'],
+    external: ['vscode'],
     // CommonJS dependencies still call require, and one reads __filename.
     banner: {
       js: "import { createRequire as __require } from 'node:module'; const require = __require(import.meta.url);",
@@ -36,9 +37,11 @@ await Promise.all([
   }),
   build({
     ...shared,
-    entryPoints: { chat: 'webviews/chat/main.tsx' },
+    entryPoints: { chat: 'webviews/chat/main.tsx', settings: 'webviews/settings/main.tsx' },
     outdir: 'dist/webviews',
     target: 'es2022',
     loader: { '.ttf': 'file' },
   }),
 ]);
+
+copyAddons({ everyPlatform: process.argv.includes('--every-platform') });

@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
 import type { StudioClient } from '../mcp-runtime/protocol/client';
 import type { Draft } from '../mcp-runtime/protocol/shell';
-import type { Effect, TabInfo } from '../mcp-runtime/protocol/tabs';
+import type { TabInfo } from '../mcp-runtime/protocol/tabs';
 import { isRecord } from '../mcp-runtime/state/parse-json';
 import type { Studio } from '../mcp-runtime/studio';
-import { StudioPanel } from './studio-panel';
+import { StudioPanel, type PanelOptions } from './studio-panel';
 
 const VIEW_TYPE = 'mcpStudio.chat';
 
@@ -20,7 +20,7 @@ export class ChatPanels implements vscode.Disposable {
   constructor(
     private readonly studio: Studio,
     private readonly client: StudioClient,
-    private readonly extensionUri: vscode.Uri,
+    private readonly shell: Pick<PanelOptions, 'extensionUri' | 'onEffect'>,
   ) {
     client.on('tabs:changed', ({ tabs }) => this.#follow(tabs));
     this.#serializer = vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
@@ -36,11 +36,16 @@ export class ChatPanels implements vscode.Disposable {
     return this.#show(await this.client.request('tabs:create', {}));
   }
 
+  async open(id: string): Promise<void> {
+    const tab = await this.#find(id);
+    if (tab) this.#show(tab);
+  }
+
   /** Hands text to the chat that was used last, or to a new one. */
   async draft(draft: Draft): Promise<void> {
     const chat = [...this.#panels.values()].at(-1) ?? (await this.openNew());
     chat.panel.reveal();
-    chat.draft(draft);
+    chat.tell(draft);
   }
 
   dispose(): void {
@@ -64,12 +69,10 @@ export class ChatPanels implements vscode.Disposable {
 
   #attach(panel: vscode.WebviewPanel, tab: TabInfo): StudioPanel {
     const { id } = tab;
-    const onEffect = (effect: Effect): void => void this.#apply(effect);
     const chat = new StudioPanel(this.studio, panel, {
       view: 'chat',
       data: { tab: id },
-      extensionUri: this.extensionUri,
-      onEffect,
+      ...this.shell,
     });
     panel.title = titleOf(tab);
     this.#panels.set(id, chat);
@@ -79,11 +82,6 @@ export class ChatPanels implements vscode.Disposable {
         this.client.request('tab:close', { tab: id }).catch(() => undefined);
     });
     return chat;
-  }
-
-  async #apply(effect: Effect): Promise<void> {
-    const tab = effect.type === 'show-tab' ? await this.#find(effect.tab) : undefined;
-    if (tab) this.#show(tab);
   }
 
   #follow(tabs: TabInfo[]): void {

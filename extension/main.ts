@@ -1,11 +1,13 @@
 import { homedir } from 'node:os';
 import * as vscode from 'vscode';
 import { messageOf } from '../mcp-runtime/protocol/errors';
+import type { Effect } from '../mcp-runtime/protocol/tabs';
 import { connectLocally } from '../mcp-runtime/session/session';
 import { Studio } from '../mcp-runtime/studio';
 import { ChatPanels } from './chat-panels';
 import { registerCommand } from './register-command';
 import { registerServersView } from './servers-view';
+import { SinglePanel } from './single-panel';
 
 let studio: Studio | undefined;
 
@@ -32,13 +34,21 @@ export function activate(context: vscode.ExtensionContext): void {
   }
   studio.goLive();
   const client = connectLocally(studio, { kind: 'desktop', attended: true });
-  const panels = new ChatPanels(studio, client, context.extensionUri);
+  const onEffect = (effect: Effect): void => {
+    if (effect.type === 'show-tab') void panels.open(effect.tab);
+    else if (effect.type === 'settings') settings.open({ place: effect.place });
+  };
+  const shell = { extensionUri: context.extensionUri, onEffect };
+  const panels = new ChatPanels(studio, client, shell);
+  const settings = new SinglePanel(studio, 'settings', 'MCP Studio Settings', shell);
   context.subscriptions.push(
     panels,
+    settings,
+    registerCommand('openSettings', () => settings.open()),
     { dispose: () => client.close() },
     registerCommand('newChat', () => panels.openNew()),
     vscode.window.registerUriHandler({ handleUri: ({ path }) => void (path === '/chat' && panels.openNew()) }),
-    ...registerServersView(client, panels),
+    ...registerServersView(client, panels, settings),
   );
 }
 

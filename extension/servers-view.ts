@@ -3,6 +3,7 @@ import type { StudioClient } from '../mcp-runtime/protocol/client';
 import type { ChatPanels } from './chat-panels';
 import { registerCommand } from './register-command';
 import { ServersTree, type ServerNode, type ToolNode } from './servers-tree';
+import type { SinglePanel } from './single-panel';
 
 function registerLogs(client: StudioClient): vscode.Disposable[] {
   const channels = new Map<string, vscode.OutputChannel>();
@@ -17,8 +18,19 @@ function registerLogs(client: StudioClient): vscode.Disposable[] {
 }
 
 /** The Servers tree and the actions on its rows. */
-export function registerServersView(client: StudioClient, panels: ChatPanels): vscode.Disposable[] {
+export function registerServersView(
+  client: StudioClient,
+  panels: ChatPanels,
+  settings: SinglePanel,
+): vscode.Disposable[] {
   const tree = new ServersTree(client);
+  const setEnabled = (node: ServerNode | ToolNode, enabled: boolean): Promise<void> =>
+    client.request(
+      'mcp:enable',
+      'tool' in node
+        ? { server: node.tool.server, tool: node.tool.name, enabled }
+        : { server: node.server.id, enabled },
+    );
   return [
     tree,
     vscode.window.createTreeView('mcpStudio.servers', { treeDataProvider: tree, showCollapseAll: true }),
@@ -27,6 +39,11 @@ export function registerServersView(client: StudioClient, panels: ChatPanels): v
     registerCommand('tool.call', ({ tool }: ToolNode) =>
       panels.draft({ draft: `/call ${tool.server}.${tool.name} `, send: false }),
     ),
+    registerCommand('server.configure', ({ server }: ServerNode) =>
+      settings.open({ place: { section: 'servers', server: server.id } }),
+    ),
+    registerCommand('server.enable', (node: ServerNode | ToolNode) => setEnabled(node, true)),
+    registerCommand('server.disable', (node: ServerNode | ToolNode) => setEnabled(node, false)),
     ...registerLogs(client),
   ];
 }

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { newToken } from '../mcp-runtime/listeners/guard';
-import { viewMessageSchema, type Draft } from '../mcp-runtime/protocol/shell';
+import { viewMessageSchema, type ShellMessage } from '../mcp-runtime/protocol/shell';
 import type { Effect } from '../mcp-runtime/protocol/tabs';
 import { pageHtml, pagePolicy, type PageOptions } from '../mcp-runtime/session/page';
 import { openSession } from '../mcp-runtime/session/session';
@@ -14,7 +14,7 @@ export interface PanelOptions extends Pick<PageOptions, 'view' | 'data'> {
 /** A webview panel that shows one of Studio's views and carries its protocol. */
 export class StudioPanel {
   #ready = false;
-  readonly #drafts: Draft[] = [];
+  readonly #waiting: ShellMessage[] = [];
 
   constructor(
     studio: Studio,
@@ -34,7 +34,7 @@ export class StudioPanel {
       if (!forShell) return session.receive(message);
       if ('effect' in forShell) return options.onEffect(forShell.effect);
       this.#ready = true;
-      for (const draft of this.#drafts.splice(0)) this.draft(draft);
+      for (const waiting of this.#waiting.splice(0)) this.tell(waiting);
     });
     panel.onDidDispose(() => {
       listener.dispose();
@@ -54,9 +54,9 @@ export class StudioPanel {
     });
   }
 
-  /** Puts text into the composer, as soon as the view is ready for it. */
-  draft(draft: Draft): void {
-    if (this.#ready) void this.panel.webview.postMessage(draft);
-    else this.#drafts.push(draft);
+  /** Passes a message on, as soon as the view is ready for it. */
+  tell(message: ShellMessage): void {
+    if (this.#ready) void this.panel.webview.postMessage(message);
+    else this.#waiting.push(message);
   }
 }

@@ -11,6 +11,7 @@ import { Storage } from './manifest/storage';
 import { EventBus } from './protocol/event-bus';
 import { Questions } from './questions/channel';
 import { Pool } from './servers/pool';
+import { fileStamp } from './state/file-stamp';
 import { openStateFolder, type StateFolder } from './state/folder';
 import { pollChanges } from './state/poll';
 import { Settings } from './state/settings';
@@ -30,6 +31,8 @@ export class Studio {
   readonly pool: Pool;
   readonly projects: Projects;
   readonly tabs: Tabs;
+  /** Whether it stays open with views, so that a question which no call led to still has someone to ask. */
+  live = false;
   readonly #cleanups: (() => unknown)[] = [];
 
   constructor(readonly host: Host) {
@@ -37,7 +40,7 @@ export class Studio {
     this.settings = new Settings(this.state);
     this.installed = new Installed(this.state, bundledMcps(host.root));
     this.storage = new Storage(this.state, this.secrets);
-    this.vault = new Vault(this.state, this.secrets, host.env);
+    this.vault = new Vault(this.state, this.secrets, host);
     this.credentials = new Credentials(this.state, this.vault, this.installed);
     this.questions = new Questions(this.events, this.secrets);
     this.approvals = new Approvals(this);
@@ -48,11 +51,16 @@ export class Studio {
 
   /** For a Studio that stays open: follows what other processes change. */
   goLive(): void {
+    this.live = true;
     const serversChanged = (): void => {
       this.pool.prune();
       this.events.emit('servers:changed', {});
     };
     this.#cleanups.push(
+      pollChanges(
+        () => [this.settings.file, this.vault.file].map(fileStamp).join(),
+        () => this.events.emit('settings:changed', {}),
+      ),
       pollChanges(() => this.installed.stamp(), serversChanged),
       pollChanges(
         () => this.tabs.stamp(),

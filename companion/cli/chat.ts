@@ -90,7 +90,7 @@ export class TerminalChat {
 
     for (const effect of sent.effects) {
       if (effect.type === 'quit') this.quit = true;
-      else await this.show(effect.tab);
+      if (effect.type === 'show-tab') await this.show(effect.tab);
     }
     if (/^\s*\/tab\s/i.test(line)) await this.#leaveIfClosed();
     return turn ? exitStatus(turn) : 1;

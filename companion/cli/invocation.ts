@@ -7,6 +7,7 @@ import { StudioError } from '../../mcp-runtime/protocol/errors';
 import { Studio } from '../../mcp-runtime/studio';
 import { openUrl } from '../open-url';
 import { Keyboard, type KeyboardOptions } from './terminal/keyboard';
+import { stderr, stdout } from './terminal/output';
 import { QuestionQueue } from './terminal/question-queue';
 
 export interface GlobalOptions {
@@ -27,7 +28,8 @@ export class Invocation {
     const root = dirname(dirname(fileURLToPath(import.meta.url)));
     this.studio = new Studio({ root, env: process.env, workspace: () => process.cwd(), openUrl });
     const controller = new AbortController();
-    this.caller = userCaller({ kind: 'cli', attended: isatty(0), yes: options.yes }, controller.signal);
+    const client = { kind: 'cli', attended: isatty(0), yes: options.yes } as const;
+    this.caller = { ...userCaller(client, controller.signal), notify: (text) => stderr.line(text) };
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
       // A second one does not wait. Exiting, not dying of the signal, still ends the servers.
       process.on(signal, () => (controller.signal.aborted ? process.exit(1) : controller.abort(cancelled())));
@@ -47,6 +49,12 @@ export class Invocation {
       () => this.keyboard(),
       (id, answer) => questions.answer(id, answer, this.caller.client),
     );
+  }
+
+  /** Prints a result: `text`, or with --json, `data`. */
+  print(text: string, data: unknown): void {
+    if (this.options.json) stdout.json(data);
+    else stdout.line(text);
   }
 
   /** For a command that stays open, where one yes would be a yes to everything. */

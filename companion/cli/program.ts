@@ -4,6 +4,7 @@ import { StudioError } from '../../mcp-runtime/protocol/errors';
 import { parseNumber } from '../../mcp-runtime/protocol/fields';
 import { VERSION } from '../../mcp-runtime/version';
 import type { CallOptions } from './commands/call';
+import type { ConfigureOptions } from './commands/configure';
 import type { GlobalOptions, Invocation } from './invocation';
 
 function numberFrom(min: number, max: number, { whole = false } = {}): (text: string) => number {
@@ -13,6 +14,8 @@ function numberFrom(min: number, max: number, { whole = false } = {}): (text: st
     throw new InvalidArgumentError(`It must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}.`);
   };
 }
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 /** The command line. Each command's code loads only when it runs, and leaves its status in `process.exitCode`. */
 export function createProgram(): Command {
@@ -47,12 +50,38 @@ export function createProgram(): Command {
       invoke(import('./commands/run'), ({ run }, invocation) => run(invocation, words.join(' '), project)),
     );
   program
-    .command('install [source]')
-    .description('install an MCP')
+    .command('install [source] [arguments...]')
+    .description('install an MCP from a git URL, a folder, npm:<package> or an http(s) endpoint')
     .option('--path <dir>', 'link a local folder')
-    .action((source: string | undefined, { path }: { path?: string }) =>
-      invoke(import('./commands/install'), ({ install }, invocation) => install(invocation, source, path)),
+    .action((source: string | undefined, args: string[], { path }: { path?: string }) =>
+      invoke(import('./commands/install'), ({ install }, invocation) => install(invocation, { source, args, path })),
     );
+  program
+    .command('update <id>')
+    .description('fetch and build an MCP again')
+    .action((id: string) => invoke(import('./commands/install'), ({ update }, invocation) => update(invocation, id)));
+  for (const verb of ['enable', 'disable']) {
+    program
+      .command(`${verb} <id>`)
+      .description(`${verb} an MCP, or with <id>.<tool> one tool`)
+      .action((id: string) =>
+        invoke(import('./commands/install'), ({ enable }, invocation) => enable(invocation, id, verb === 'enable')),
+      );
+  }
+  program
+    .command('configure <id>')
+    .description("set an MCP's credentials and stored values, or authorize it")
+    .option('--set <field=value>', 'set a field; may be repeated', collect)
+    .option('--set-file <field=path>', "set a field to a file's text; may be repeated", collect)
+    .option('--project <name>', "put stored values into this project's overlay")
+    .option('--authorize', 'sign in through the browser')
+    .action((id: string, options: ConfigureOptions) =>
+      invoke(import('./commands/configure'), ({ configure }, invocation) => configure(invocation, id, options)),
+    );
+  program
+    .command('doctor')
+    .description('find what is wrong with this set-up, and how to mend it')
+    .action(() => invoke(import('./commands/doctor'), ({ doctor }, invocation) => doctor(invocation)));
   program
     .command('uninstall <id>')
     .description('remove an MCP and its credentials')

@@ -11,7 +11,7 @@ import {
   sameToken,
   type FailedAttempts,
 } from '../../mcp-runtime/listeners/guard';
-import { pageHtml, pagePolicy } from '../../mcp-runtime/session/page';
+import { pageHtml, pagePolicy, VIEWS } from '../../mcp-runtime/session/page';
 
 type WebApp = Hono<{ Bindings: HttpBindings }>;
 
@@ -40,7 +40,8 @@ export function webApp(root: string, token: string, failures: FailedAttempts): W
     const nonce = newToken();
     const socket = `connect-src ws://${context.req.header('host') ?? ''}`;
     context.header('Content-Security-Policy', pagePolicy(nonce, "'self'", [socket, "frame-ancestors 'none'"]));
-    return context.html(pageHtml({ view: 'chat', assets: 'assets', nonce, data: { shell: 'browser' } }));
+    const view = VIEWS.find((name) => name === context.req.query('view')) ?? 'chat';
+    return context.html(pageHtml({ view, assets: 'assets', nonce, data: { shell: 'browser' } }));
   });
 
   app.get('/assets/:name{[\\w-]+\\.\\w+}', async (context) => {

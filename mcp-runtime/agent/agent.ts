@@ -1,7 +1,8 @@
 import type { LanguageModelV4FunctionTool, LanguageModelV4ToolCall } from '@ai-sdk/provider';
 import type { TurnContext } from '../chat/turn-context';
 import { StudioError } from '../protocol/errors';
-import { loadCatalog, type AgentTool } from './catalog';
+import type { AgentTool } from './agent-tool';
+import { loadCatalog } from './catalog';
 import { chooseModel } from './choose-model';
 import { trimMemory } from './memory';
 import type { Model } from './model';

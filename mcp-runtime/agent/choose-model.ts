@@ -61,5 +61,5 @@ export async function chooseModel(studio: Studio): Promise<Model> {
     );
   }
   const model = await provider.create({ apiKey, baseURL: address.href }, name);
-  return { label, takesImages, doStream: (call) => model.doStream(call) };
+  return { label, name, takesImages, doStream: (call) => model.doStream(call) };
 }

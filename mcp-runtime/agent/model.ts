@@ -4,6 +4,8 @@ import type { LanguageModelV4 } from '@ai-sdk/provider';
 export interface Model {
   /** For messages: "Anthropic". */
   label: string;
+  /** The provider's name for the model. */
+  name: string;
   doStream: LanguageModelV4['doStream'];
   /** Whether a tool result may hold an image. Where not, the image is described. */
   takesImages: boolean;

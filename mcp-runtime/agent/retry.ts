@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { APICallError } from '@ai-sdk/provider';
-import { messageOf, StudioError } from '../protocol/errors';
+import { causeOf, messageOf, StudioError } from '../protocol/errors';
 import { isRecord } from '../state/parse-json';
 
 const ATTEMPTS = 4;
@@ -32,7 +32,7 @@ export function modelError(label: string, error: unknown): StudioError {
     const mend = status === 401 || status === 403 ? ' Check the API key with "/config agent".' : '';
     message = status
       ? `${label} answered ${status}: ${error.message}${mend}`
-      : `Could not reach ${label} at ${new URL(url).origin}: ${messageOf(error.cause ?? error)}`;
+      : `Could not reach ${label} at ${new URL(url).origin}: ${causeOf(error)}`;
   }
   return new StudioError('model_failed', message, { cause: error });
 }

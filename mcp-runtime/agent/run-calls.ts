@@ -4,7 +4,7 @@ import type { TurnContext } from '../chat/turn-context';
 import { didYouMean } from '../commands/did-you-mean';
 import { StudioError } from '../protocol/errors';
 import { isRecord } from '../state/parse-json';
-import type { AgentTool } from './catalog';
+import type { AgentTool } from './agent-tool';
 import { validName } from './tool-names';
 
 function parseInput(input: string): Record<string, unknown> | undefined {

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import * as z from 'zod';
-import { didYouMean } from '../commands/did-you-mean';
 import { mayReadStore, storeOwner } from '../install/terms';
 import type { Installed, Mcp } from '../install/installed';
 import { StudioError } from '../protocol/errors';
@@ -56,15 +55,13 @@ export class Credentials {
     );
   }
 
+  keysOf({ manifest: { auth } }: Mcp): string[] {
+    return [...auth.fields.map(({ key }) => key), ...(auth.type.startsWith('oauth') ? TOKENS : [])];
+  }
+
   /** An empty value clears its field. */
   async set(mcp: Mcp, values: Record<string, string>): Promise<void> {
-    const { fields, type } = mcp.manifest.auth;
-    const known = [...fields.map(({ key }) => key), ...(type.startsWith('oauth') ? TOKENS : [])];
     const entries = Object.entries(values);
-    for (const [key] of entries) {
-      if (known.includes(key)) continue;
-      throw new StudioError('not_found', `${mcp.id} has no auth field ${key}.${didYouMean(key, known)}`);
-    }
     const secret = entries.filter(([key]) => isSecretField(mcp, key));
     const plain = entries.filter(([key]) => !isSecretField(mcp, key));
     if (secret.length > 0) await this.vault.write(mcp.id, Object.fromEntries(secret));

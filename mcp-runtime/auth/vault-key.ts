@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import type { AsyncEntry } from '@napi-rs/keyring';
+import type * as Keyring from '@napi-rs/keyring';
+import type { Host } from '../host';
+import { loadAddon } from '../native-addon';
 import { messageOf } from '../protocol/errors';
 import { writePrivateFile } from '../state/write-file';
 
@@ -15,44 +17,60 @@ export interface KeyPlace {
 const SERVICE = 'mcp-studio';
 const KEY_BYTES = 32;
 
-async function keychainEntry(id: string): Promise<AsyncEntry> {
-  const { AsyncEntry } = await import('@napi-rs/keyring');
-  // Left to itself on Linux, it falls back to kernel keys, which a reboot loses.
-  return new AsyncEntry(SERVICE, `vault-${id}`, { linux: { store: 'secret-service' } });
-}
+/** The vault's key: in the OS keychain where one answers, and else in a file. */
+export class VaultKeys {
+  readonly #loaded = new Map<string, Buffer>();
 
-/** Makes a key, in the OS keychain if one answers and else in `keyFile`. */
-export async function createKey(keyFile: string, useKeychain: boolean): Promise<{ place: KeyPlace; key: Buffer }> {
-  const id = randomBytes(8).toString('hex');
-  const key = randomBytes(KEY_BYTES);
-  if (useKeychain) {
+  constructor(
+    private readonly host: Pick<Host, 'root' | 'env'>,
+    readonly file: string,
+  ) {}
+
+  async hasKeychain(): Promise<boolean> {
     try {
-      const entry = await keychainEntry(id);
-      await entry.setPassword(key.toString('base64'));
-      if ((await entry.getPassword()) === key.toString('base64')) {
-        return { place: { key_store: 'keychain', key_id: id }, key };
-      }
+      await this.#entry('probe').getPassword();
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  async create(): Promise<KeyPlace> {
+    const id = randomBytes(8).toString('hex');
+    const key = randomBytes(KEY_BYTES).toString('base64');
+    try {
+      await this.#entry(id).setPassword(key);
+      if ((await this.#entry(id).getPassword()) === key) return { key_store: 'keychain', key_id: id };
     } catch {
       // No keychain here. Settings and doctor say where the key is instead.
     }
+    const place: KeyPlace = { key_store: 'file', key_id: id };
+    // A key file that is already there may open a vault that was moved aside, so it is used, not replaced.
+    await this.load(place).catch(() => writePrivateFile(this.file, `${key}\n`));
+    return place;
   }
-  // A key file that is already there may open a vault that was moved aside, so it is used, not replaced.
-  const place: KeyPlace = { key_store: 'file', key_id: id };
-  const existing = await loadKey(place, keyFile).catch(() => undefined);
-  if (!existing) await writePrivateFile(keyFile, `${key.toString('base64')}\n`);
-  return { place, key: existing ?? key };
-}
 
-/** Throws with the reason where the key is out of reach. */
-export async function loadKey(place: KeyPlace, keyFile: string): Promise<Buffer> {
-  const inFile = place.key_store === 'file';
-  const where = inFile ? keyFile : 'the OS keychain';
-  const read = async (): Promise<string | null | undefined> =>
-    inFile ? readFile(keyFile, 'utf8') : (await keychainEntry(place.key_id)).getPassword();
-  const stored = await read().catch((error: unknown) => {
-    throw new Error(`its key is in ${where}, which cannot be read (${messageOf(error)})`);
-  });
-  const key = Buffer.from(stored ?? '', 'base64');
-  if (key.length !== KEY_BYTES) throw new Error(`its key is missing from ${where}`);
-  return key;
+  /** Throws with the reason where the key is out of reach. */
+  async load({ key_store: store, key_id: id }: KeyPlace): Promise<Buffer> {
+    const known = this.#loaded.get(id);
+    if (known) return known;
+    const where = store === 'file' ? this.file : 'the OS keychain';
+    let stored: string | null | undefined;
+    try {
+      stored = await (store === 'file' ? readFile(this.file, 'utf8') : this.#entry(id).getPassword());
+    } catch (error) {
+      throw new Error(`its key is in ${where}, which cannot be read (${messageOf(error)})`, { cause: error });
+    }
+    const key = Buffer.from(stored ?? '', 'base64');
+    if (key.length !== KEY_BYTES) throw new Error(`its key is missing from ${where}`);
+    this.#loaded.set(id, key);
+    return key;
+  }
+
+  #entry(id: string): Keyring.AsyncEntry {
+    if (this.host.env.MCP_WIDGET_KEYCHAIN === 'off') throw new Error('MCP_WIDGET_KEYCHAIN is off');
+    const { AsyncEntry } = loadAddon(this.host.root, 'keyring') as typeof Keyring;
+    // Left to itself on Linux, it falls back to kernel keys, which a reboot loses.
+    return new AsyncEntry(SERVICE, `vault-${id}`, { linux: { store: 'secret-service' } });
+  }
 }

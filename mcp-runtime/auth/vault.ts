@@ -1,10 +1,11 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
 import * as z from 'zod';
+import type { Host } from '../host';
 import { messageOf, StudioError } from '../protocol/errors';
 import type { StateFolder } from '../state/folder';
 import { jsonFiles } from '../state/json-file';
 import type { Secrets } from './secrets';
-import { createKey, loadKey, type KeyPlace, type KeyStore } from './vault-key';
+import { VaultKeys, type KeyPlace, type KeyStore } from './vault-key';
 
 /** Values by owner (an MCP's id, or one of Studio's own names) and field. */
 export type Buckets = Record<string, Record<string, string>>;
@@ -42,22 +43,23 @@ function unseal({ iv, tag, data }: Sealed, key: Buffer): Buckets {
 /** `credentials.enc`. Whatever is read from it is masked from then on. */
 export class Vault {
   readonly file: string;
-  readonly keyFile: string;
-  #key?: { id: string; key: Buffer };
+  readonly #keys: VaultKeys;
   #opened?: { envelope: object; buckets: Buckets };
 
   constructor(
     state: StateFolder,
     private readonly secrets: Secrets,
-    private readonly env: NodeJS.ProcessEnv,
+    host: Host,
   ) {
     this.file = state.path('credentials.enc');
-    this.keyFile = state.path('credentials.key');
+    this.#keys = new VaultKeys(host, state.path('credentials.key'));
   }
 
-  /** Undefined until the first secret is stored. */
-  keyStore(): KeyStore | undefined {
-    return files.read(this.file).key_store;
+  /** Where the key is, or will be once the first secret is stored, in words for the user. */
+  async describeKey(): Promise<{ store: KeyStore; text: string }> {
+    const store = files.read(this.file).key_store ?? ((await this.#keys.hasKeychain()) ? 'keychain' : 'file');
+    const inFile = `No OS keychain was found, so the vault's key is a file that only you can read: ${this.#keys.file}.`;
+    return { store, text: store === 'file' ? inFile : "The vault's key is in the OS keychain." };
   }
 
   async read(): Promise<Buckets> {
@@ -84,18 +86,9 @@ export class Vault {
       change(buckets);
       if (JSON.stringify(buckets) === before) return;
       this.#learn(buckets);
-      if (envelope.key_id === undefined) {
-        const { place, key } = await createKey(this.keyFile, this.env.MCP_WIDGET_KEYCHAIN !== 'off');
-        this.#key = { id: place.key_id, key };
-        Object.assign(envelope, place);
-      }
-      Object.assign(envelope, seal(buckets, await this.#keyFor(envelope as KeyPlace)));
+      if (envelope.key_id === undefined) Object.assign(envelope, await this.#keys.create());
+      Object.assign(envelope, seal(buckets, await this.#keys.load(envelope as KeyPlace)));
     });
-  }
-
-  async #keyFor(place: KeyPlace): Promise<Buffer> {
-    if (this.#key?.id !== place.key_id) this.#key = { id: place.key_id, key: await loadKey(place, this.keyFile) };
-    return this.#key.key;
   }
 
   async #open(envelope: Partial<Sealed>): Promise<Buckets> {
@@ -103,7 +96,7 @@ export class Vault {
     try {
       const sealed = sealedSchema.safeParse(envelope).data;
       if (!sealed) throw new Error('it is damaged, as some of its fields are missing');
-      const buckets = unseal(sealed, await this.#keyFor(sealed));
+      const buckets = unseal(sealed, await this.#keys.load(sealed));
       this.#learn(buckets);
       return buckets;
     } catch (error) {

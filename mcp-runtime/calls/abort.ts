@@ -14,3 +14,26 @@ export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<
     work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
   });
 }
+
+export interface LinkedSignal {
+  signal: AbortSignal;
+  abort(reason: StudioError): void;
+  /** Lets go of the sources. On Node 20, `AbortSignal.any` never does, which leaks on a long-lived one. */
+  release(): void;
+}
+
+/** A signal that fires with any of `sources`, provided that `when` agrees. */
+export function anySignal(sources: AbortSignal[], when = (): boolean => true): LinkedSignal {
+  const controller = new AbortController();
+  const follow = (): void => {
+    const fired = sources.find(({ aborted }) => aborted);
+    if (fired && when()) controller.abort(fired.reason);
+  };
+  for (const source of sources) source.addEventListener('abort', follow);
+  follow();
+  return {
+    signal: controller.signal,
+    abort: (reason) => controller.abort(reason),
+    release: () => sources.forEach((source) => source.removeEventListener('abort', follow)),
+  };
+}

@@ -3,6 +3,7 @@ import { learnSecrets } from '../auth/learn-secrets';
 import { didYouMean } from '../commands/did-you-mean';
 import type { Mcp } from '../install/installed';
 import { StudioError } from '../protocol/errors';
+import { resultText } from '../protocol/result-text';
 import type { ToolResult } from '../protocol/transcript';
 import type { Server, UseOptions } from '../servers/instance';
 import { isToolEnabled } from '../servers/server-info';
@@ -10,6 +11,8 @@ import type { Studio } from '../studio';
 import type { Caller } from './caller';
 import { convertArgs } from './convert-args';
 import { maskResult } from './mask-result';
+import { sendCall } from './send-call';
+import { afterVisits } from './url-required';
 
 export interface Call extends UseOptions {
   mcp: Mcp;
@@ -20,6 +23,8 @@ export interface Call extends UseOptions {
   /** Called as the request leaves. From then on the tool may have run. */
   onSend?(args: Record<string, unknown>): void;
 }
+
+const failureIn = (result: CallToolResult): string | undefined => (result.isError ? resultText(result) : undefined);
 
 async function findTool(server: Server, { mcp, tool: name }: Call): Promise<Tool> {
   const isIt = (tool: Tool): boolean => tool.name === name;
@@ -35,7 +40,7 @@ async function findTool(server: Server, { mcp, tool: name }: Call): Promise<Tool
 }
 
 /**
- * The one path of every tool call: resolve, approve, call. The result is as the server sent it, secrets and all,
+ * The one path of every tool call: resolve, approve, call, refresh and retry. The result is as the server sent it, secrets and all,
  * which only the `call` command and the gateway may pass on. Everything else uses `callTool`.
  */
 export async function callToolUnmasked(studio: Studio, caller: Caller, call: Call): Promise<CallToolResult> {
@@ -43,15 +48,18 @@ export async function callToolUnmasked(studio: Studio, caller: Caller, call: Cal
   if (!isToolEnabled(mcp, call.tool)) {
     throw new StudioError('forbidden', `${call.tool} is disabled. Run "/enable ${mcp.id}.${call.tool}" to use it.`);
   }
-  return studio.pool.use(caller, mcp, call, async (server) => {
+  let approved: string | undefined;
+  return studio.pool.use(caller, mcp, { ...call, failureIn }, async (server) => {
     // The live definition, not the cached one: an approval must be for the tool that will run.
     const tool = await findTool(server, call);
     const args = call.typed ? convertArgs(call.args, tool.inputSchema) : call.args;
-    await server.waitFor(studio.approvals.check({ ...caller, signal: server.options.signal }, mcp, tool, args));
+    // A retry after a refresh or a reconnection does not ask again.
+    if (approved !== JSON.stringify(tool)) {
+      await server.waitFor(studio.approvals.check({ ...caller, signal: server.options.signal }, mcp, tool, args));
+      approved = JSON.stringify(tool);
+    }
     call.onSend?.(args);
-    // With no output schema the SDK passes on a result that breaks it, which serves the user better than an error.
-    const toolDefinition = { ...tool, outputSchema: undefined };
-    return server.client.callTool({ name: tool.name, arguments: args }, { ...server.options, toolDefinition });
+    return afterVisits(server, () => sendCall(server, tool, args));
   });
 }
 

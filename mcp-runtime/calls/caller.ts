@@ -17,6 +17,8 @@ export interface Caller {
   /** The slug of the project whose storage overlay applies. */
   project?: string;
   signal: AbortSignal;
+  /** Tells the person something that is not a question. */
+  notify?: (text: string) => void;
 }
 
 export function userCaller(client: ClientInfo, signal = new AbortController().signal): Caller {

@@ -78,12 +78,19 @@ export class Tab {
   }
 
   /** Runs a line that a person typed. A failure is part of the turn, not thrown. */
-  async send(line: string, client: ClientInfo): Promise<Sent> {
-    const input = line.trim();
+  send(line: string, client: ClientInfo): Promise<Sent> {
+    return this.#begin(line.trimStart().startsWith('/') ? 'command' : 'prompt', line.trim(), client);
+  }
+
+  /** Text from a server, a widget or a model is a prompt, whatever it starts with. */
+  prompt(text: string, client: ClientInfo): Promise<Sent> {
+    return this.#begin('prompt', text.trim(), client);
+  }
+
+  async #begin(kind: Turn['kind'], input: string, client: ClientInfo): Promise<Sent> {
     if (input === '') throw new StudioError('invalid_input', 'There is nothing to send. Type a prompt or a /command.');
     const { studio } = this;
     const { id: tab, project } = this.#info;
-    const kind = input.startsWith('/') ? 'command' : 'prompt';
     const { shownLine } = await import('../commands/run-command');
     await learnSecrets(studio, studio.installed.usable(), project?.slug);
 
@@ -96,6 +103,7 @@ export class Tab {
         tab,
         project: project?.slug,
         signal: controller.signal,
+        notify: (text) => context.out.info(text),
       },
       tab: this,
       conversation: this.#conversation,
@@ -110,6 +118,7 @@ export class Tab {
     await running.done;
     this.#running.delete(running);
     if (this.#unsaved.has(context.out)) this.#announce();
+    if (context.followUp) return this.prompt(context.followUp, client);
     return { turn: context.out.turn, effects: context.effects };
   }
 

@@ -14,4 +14,6 @@ export interface TurnContext {
   out: TurnWriter;
   /** Asks something of the view in which the line was typed. */
   effects: Effect[];
+  /** A command may leave text here, which then goes to the agent as a turn of its own. */
+  followUp?: string;
 }

@@ -24,7 +24,7 @@ export interface Command {
   /** The text after it is a secret, and stays out of the transcript and the terminal's history. */
   takesSecret?: boolean;
   /** Must start nothing: it runs at each keystroke. */
-  suggest?(studio: Studio, typed: string): Suggestion[];
+  suggest?(studio: Studio, typed: string): Suggestion[] | Promise<Suggestion[]>;
   run(context: TurnContext, text: string): Promise<void> | void;
 }
 

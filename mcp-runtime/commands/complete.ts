@@ -12,7 +12,7 @@ function rank<T>(items: T[], typed: string, textOf: (item: T) => string): T[] {
   return [...items.filter((item) => at(item) === 0), ...items.filter((item) => at(item) > 0)].slice(0, MAX_COMPLETIONS);
 }
 
-export function complete(studio: Studio, line: string, client: ClientKind): Completion[] {
+export async function complete(studio: Studio, line: string, client: ClientKind): Promise<Completion[]> {
   const [, name, typed] = /^\/(\S*)(?: +(.*))?$/.exec(line) ?? [];
   if (name === undefined) return [];
   if (typed === undefined) {
@@ -23,7 +23,7 @@ export function complete(studio: Studio, line: string, client: ClientKind): Comp
     }));
   }
   const command = matchCommand(studio, name);
-  const suggestions = command?.clients.includes(client) ? (command.suggest?.(studio, typed) ?? []) : [];
+  const suggestions = command?.clients.includes(client) ? ((await command.suggest?.(studio, typed)) ?? []) : [];
   return rank(suggestions, typed, ({ text }) => text).map(({ text, detail }) => ({
     line: `/${name} ${text}`,
     label: text.trim(),

@@ -3,13 +3,17 @@ import type { ClientKind } from '../protocol/requests';
 import type { Studio } from '../studio';
 import { call } from './builtin/call';
 import { config } from './builtin/config';
+import { configure } from './builtin/configure';
+import { disable, enable } from './builtin/enable';
 import { helpCommand } from './builtin/help';
 import { install, uninstall, update } from './builtin/install';
 import { mcpServers } from './builtin/mcp-servers';
 import { project } from './builtin/project';
+import { read } from './builtin/read';
 import { clear, quit, tab } from './builtin/tab';
 import type { Command } from './command';
 import { didYouMean } from './did-you-mean';
+import { promptCommands } from './quick/prompt-command';
 import { quickCommands } from './quick/quick-command';
 
 export const BUILT_IN: Command[] = [
@@ -18,7 +22,11 @@ export const BUILT_IN: Command[] = [
   install,
   update,
   uninstall,
+  enable,
+  disable,
+  configure,
   call,
+  read,
   config,
   project,
   tab,
@@ -27,7 +35,8 @@ export const BUILT_IN: Command[] = [
 ];
 
 function mcpCommands(studio: Studio): Command[] {
-  return studio.installed.enabled().flatMap(quickCommands);
+  const mcps = studio.installed.enabled();
+  return [...mcps.flatMap(quickCommands), ...mcps.flatMap((mcp) => promptCommands(studio, mcp))];
 }
 
 /** Every command, each under the name that reaches it. The first to claim a name keeps it; built-in ones come first. */

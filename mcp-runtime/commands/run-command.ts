@@ -1,3 +1,4 @@
+import { secretsInAddresses } from '../auth/address-secrets';
 import { MASK } from '../auth/secrets';
 import type { TurnContext } from '../chat/turn-context';
 import type { Studio } from '../studio';
@@ -8,6 +9,7 @@ import { firstWord } from './words';
 /** A command line as it may be shown and kept. */
 export function shownLine(studio: Studio, line: string): string {
   const [word, text] = firstWord(line);
+  if (word.toLowerCase() === '/install') for (const secret of secretsInAddresses(text)) studio.secrets.add(secret);
   try {
     return text && matchCommand(studio, word.slice(1))?.takesSecret ? `${word} ${MASK}` : line;
   } catch {
@@ -16,8 +18,15 @@ export function shownLine(studio: Studio, line: string): string {
   }
 }
 
+/** A prompt is known only once its server has been listed, so `/<mcp>:<name>` lists it if need be. */
+async function learnPrompts({ studio, caller }: TurnContext, name: string): Promise<void> {
+  if (!name.includes(':') || matchCommand(studio, name)) return;
+  await studio.pool.listing(caller, studio.installed.get(name.slice(0, name.indexOf(':'))));
+}
+
 export async function runCommand(context: TurnContext, line: string): Promise<void> {
   const [word, text] = firstWord(line);
+  await learnPrompts(context, word.slice(1));
   const command = findCommand(context.studio, word.slice(1), context.caller.client.kind);
   if (!/^--?help$/.test(text)) return command.run(context, text);
   context.out.text(

@@ -3,13 +3,23 @@ import { join } from 'node:path';
 import { checkManifest } from '../manifest/read-manifest';
 import { MANIFEST_FILE, type ManifestInput } from '../manifest/schema';
 import { hashOf } from '../state/hash';
+import type { Studio } from '../studio';
 import type { Fetch } from './install';
+import { recordFile, records } from './record';
 
 /** `local.<name>`, the id of an MCP that came without one. */
 export function localId(name: string): string {
   const plain = name.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
   const segment = plain.replace(/[^a-z0-9_-]+/g, '-').replace(/^-+|-+$/g, '');
   return `local.${segment.slice(0, 100) || `mcp-${hashOf(name).slice(0, 6)}`}`;
+}
+
+/** `localId(name)`, numbered where an MCP from another source has that id. */
+export function freeId(studio: Studio, name: string, isSameSource: (source: string) => boolean): string {
+  for (let count = 1; ; count++) {
+    const id = localId(count === 1 ? name : `${name}-${count}`);
+    if (!studio.installed.has(id) || isSameSource(records.read(recordFile(studio.state, id)).source ?? '')) return id;
+  }
 }
 
 /** Installs a manifest that Studio made, for a server that has none. */

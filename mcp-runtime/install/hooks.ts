@@ -1,30 +1,58 @@
-import { createInterface } from 'node:readline';
 import { StudioError } from '../protocol/errors';
 import { serverEnvironment } from '../servers/environment';
-import { ProcessTree } from '../servers/process-tree';
+import { findCommand } from '../servers/find-command';
+import { ProcessTree, type Exit } from '../servers/process-tree';
+import { pipeOutput } from '../servers/server-process';
 import type { Studio } from '../studio';
 
 export interface Progress {
   signal: AbortSignal;
-  log(line: string): void;
+  log: (line: string) => void;
+}
+
+export interface RunOptions {
+  cwd: string;
+  signal: AbortSignal;
+  env?: Record<string, string>;
+  log?: (line: string) => void;
+}
+
+const KEPT_CHARS = 4_000_000;
+
+/** Runs a program, or a line of shell, to its end. Stopping it ends all that it started. */
+export async function runProgram(
+  studio: Studio,
+  command: string | string[],
+  { cwd, signal, log, env: given }: RunOptions,
+): Promise<Exit & { stdout: string; stderr: string }> {
+  const env = given ?? (await serverEnvironment(studio));
+  signal.throwIfAborted();
+  const shell = typeof command === 'string';
+  const [name = '', ...args] = [command].flat();
+  const file = shell ? name : findCommand(name, cwd, env);
+  if (!file) throw new StudioError('install_failed', `This needs ${name}, which was not found. Install it first.`);
+
+  const tree = new ProcessTree(file, args, { cwd, env, shell });
+  tree.child.stdin.end();
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr'] as const) {
+    pipeOutput(tree.child[stream], (line) => {
+      if (output[stream].length < KEPT_CHARS) output[stream] += `${line}\n`;
+      log?.(line);
+    });
+  }
+  const stop = (): void => void tree.end();
+  signal.addEventListener('abort', stop);
+  const exit = await tree.exited;
+  signal.removeEventListener('abort', stop);
+  await tree.end();
+  signal.throwIfAborted();
+  return { ...exit, ...output };
 }
 
 /** Runs one of a manifest's install hooks in `folder`, passing on its output line by line. */
 export async function runHook(studio: Studio, shell: string, folder: string, progress: Progress): Promise<void> {
-  const env = await serverEnvironment(studio);
-  progress.signal.throwIfAborted();
   progress.log(`$ ${shell}`);
-  const tree = new ProcessTree(shell, [], { cwd: folder, env, shell: true });
-  tree.child.stdin.end();
-  for (const input of [tree.child.stdout, tree.child.stderr]) {
-    createInterface({ input }).on('line', (line) => progress.log(line));
-  }
-  const stop = (): void => void tree.end();
-  progress.signal.addEventListener('abort', stop);
-  const exit = await tree.exited;
-  progress.signal.removeEventListener('abort', stop);
-  await tree.end();
-  progress.signal.throwIfAborted();
-  if (!exit.ok)
-    throw new StudioError('install_failed', `The install step "${shell}" ${exit.how}. Nothing was changed.`);
+  const { ok, how } = await runProgram(studio, shell, { cwd: folder, ...progress });
+  if (!ok) throw new StudioError('install_failed', `The install step "${shell}" ${how}. Nothing was changed.`);
 }

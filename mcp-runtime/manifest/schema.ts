@@ -10,6 +10,7 @@ const text = z.string().min(1);
 const texts = z.array(z.string());
 const scalar = z.union([z.string(), z.number(), z.boolean()], { error: 'must be text, a number, true or false' });
 const webAddress = z.url({ protocol: /^https?$/, error: 'must be an http or https address' });
+const port = z.int().min(1).max(65535);
 const keyName = z.string().regex(/^[^\s${}]+$/, 'must be a name without spaces, $ or braces');
 const options = z.array(
   z.union([scalar, z.looseObject({ value: scalar, label: z.string().optional() })], {
@@ -33,7 +34,7 @@ const remoteOAuth = z.looseObject({
   client_secret: z.string().optional(),
   client_metadata_url: z.string().optional(),
   scopes: texts.optional(),
-  callback_port: z.int().min(1).max(65535).optional(),
+  callback_port: port.optional(),
 });
 
 const mcp = z.looseObject({
@@ -69,6 +70,7 @@ const auth = z.looseObject({
   scopes: texts.default([]),
   client_id: z.string().optional(),
   redirect: z.literal('loopback').optional(),
+  callback_port: port.optional().describe('For a provider that wants the exact redirect address registered.'),
 });
 
 const storageField = z.looseObject({

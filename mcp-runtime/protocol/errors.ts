@@ -42,6 +42,12 @@ export function messageOf(error: unknown): string {
   return String(error);
 }
 
+/** The innermost message: "connect ECONNREFUSED" says more than "fetch failed". */
+export function causeOf(error: unknown): string {
+  const inner = error instanceof AggregateError ? (error.errors[0] as unknown) : error instanceof Error && error.cause;
+  return inner instanceof Error ? causeOf(inner) : messageOf(error);
+}
+
 export function failureOf(error: unknown): Failure {
   return { code: error instanceof StudioError ? error.code : 'internal', message: messageOf(error) };
 }

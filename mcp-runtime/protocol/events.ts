@@ -16,6 +16,9 @@ export const EVENTS = {
     /** False where the question was withdrawn before anyone answered. */
     answered: z.boolean(),
   }),
+  /** For the one client whose request it belongs to. */
+  notice: z.object({ text: z.string() }),
+  'settings:changed': z.object({}),
   'servers:changed': z.object({}),
   'server:log': z.object({ server: z.string(), line: z.string() }),
 };

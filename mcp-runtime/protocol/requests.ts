@@ -2,7 +2,8 @@ import * as z from 'zod';
 import { LIMITS } from './limits';
 import { answerSchema } from './questions';
 import { serverInfoSchema, toolInfoSchema } from './servers';
-import { completionSchema, effectSchema, tabInfoSchema } from './tabs';
+import { agentSettingsSchema, mcpSettingsSchema } from './settings';
+import { completionSchema, effectSchema, projectInfoSchema, tabInfoSchema } from './tabs';
 import { pageSchema, toolResultSchema } from './transcript';
 
 /** The editor, a browser and the floating window are all `desktop`. */
@@ -15,6 +16,7 @@ const thisMachine: ClientKind[] = ['desktop', 'cli'];
 const nothing = z.void();
 const inTab = { tab: z.string() };
 const ofServer = { server: z.string() };
+const inProject = { project: z.string().optional() };
 const line = z.string().max(LIMITS.lineChars, `A message can have ${LIMITS.lineChars} characters at most.`);
 
 function request<Shape extends z.ZodRawShape, Result extends z.ZodType>(
@@ -48,6 +50,26 @@ export const REQUESTS = {
   'servers:start': request(thisMachine, ofServer, nothing),
   'servers:stop': request(thisMachine, ofServer, nothing),
   'servers:log': request(thisMachine, ofServer, z.string()),
+
+  'projects:list': request(anyone, {}, z.array(projectInfoSchema)),
+
+  'agent:settings': request(thisMachine, {}, agentSettingsSchema),
+  'agent:configure': request(thisMachine, { values: z.record(z.string(), z.string()) }, nothing),
+  /** Sends the model one short prompt, and says how that went. */
+  'agent:test': request(thisMachine, {}, z.string()),
+
+  'mcp:settings': request(thisMachine, { ...ofServer, ...inProject }, mcpSettingsSchema),
+  'mcp:configure': request(
+    thisMachine,
+    { ...ofServer, ...inProject, values: z.record(z.string(), z.string()) },
+    nothing,
+  ),
+  'mcp:enable': request(thisMachine, { ...ofServer, tool: z.string().optional(), enabled: z.boolean() }, nothing),
+  'mcp:revoke': request(thisMachine, { ...ofServer, tool: z.string() }, nothing),
+  /** Answers when the person is back from the browser. The address arrives as a `notice` meanwhile. */
+  'mcp:authorize': request(thisMachine, ofServer, nothing),
+  'mcp:sign-out': request(thisMachine, ofServer, nothing),
+  'mcp:uninstall': request(thisMachine, ofServer, nothing),
 };
 
 export type Method = keyof typeof REQUESTS;

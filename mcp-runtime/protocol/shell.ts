@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { SettingsPlace } from './settings';
 import { effectSchema } from './tabs';
 
 /** What a webview says to the editor that frames it, beside its requests to the Studio. */
@@ -11,6 +12,9 @@ export interface Draft {
   draft: string;
   send: boolean;
 }
+
+/** What the editor says to a webview, beside the Studio's own messages. */
+export type ShellMessage = Draft | { place: SettingsPlace };
 
 /** The WebSocket subprotocol. A browser can set no header, so the token travels as a second one. */
 export const SOCKET_PROTOCOL = 'mcp-studio';

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { questionSchema } from './questions';
+import { settingsPlaceSchema } from './settings';
 import { pageSchema } from './transcript';
 
 export const projectInfoSchema = z.object({ slug: z.string(), name: z.string() });
@@ -12,6 +13,7 @@ export const snapshotSchema = pageSchema.extend({ tab: tabInfoSchema, questions:
 /** What a command wants of the one view in which it was typed. */
 export const effectSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('show-tab'), tab: z.string() }),
+  z.object({ type: z.literal('settings'), place: settingsPlaceSchema }),
   z.object({ type: z.literal('quit') }),
 ]);
 

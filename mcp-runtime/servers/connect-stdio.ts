@@ -12,9 +12,7 @@ async function attempt(studio: Studio, launch: Launch, context: ConnectContext, 
   const server = await startProcess(studio, launch, launch.command ?? '');
   context.onTail(() => server.tail());
   const close = (): Promise<void> => server.tree.end();
-  const lost = server.tree.exited.then(
-    ({ how }) => new StudioError('server_failed', `${launch.id} ${how}.${server.tail()}`),
-  );
+  const { lost } = server;
   const abandon = (): void => void close();
   context.signal.addEventListener('abort', abandon);
   try {

@@ -1,9 +1,12 @@
 import type { ClientOptions } from '@modelcontextprotocol/client';
-import type { StudioError } from '../protocol/errors';
+import { StudioError } from '../protocol/errors';
 import type { McpClient } from './mcp-client';
 
 /** Studio keeps its own clock, which stops while a question waits, so the SDK's is set as far off as a timer goes. */
 export const NO_TIMEOUT = 2 ** 31 - 1;
+
+/** The server no longer knows the session, and turned the request away without running it. */
+export class SessionLost extends StudioError {}
 
 /** A live link to a server, whatever its transport. */
 export interface Connection {

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { ClientOptions, Progress, RequestOptions } from '@modelcontextprotocol/client';
-import { cancelled, untilAborted } from '../calls/abort';
+import type { Progress, RequestOptions } from '@modelcontextprotocol/client';
+import { anySignal, cancelled, untilAborted } from '../calls/abort';
 import type { Caller } from '../calls/caller';
 import type { Mcp } from '../install/installed';
 import { messageOf, StudioError } from '../protocol/errors';
@@ -8,12 +8,16 @@ import { writeCache } from '../state/cache';
 import type { Studio } from '../studio';
 import { codeFiles, codeStamp } from './code-stamp';
 import { connectStdio } from './connect-stdio';
-import { NO_TIMEOUT, type Connection } from './connection';
+import { NO_TIMEOUT, SessionLost, type Connection } from './connection';
 import { IdleClock } from './idle-clock';
+import { InFlight } from './in-flight';
 import { resolveLaunch } from './launch';
 import { cachedListing, fetchListing, listingKey, type Listing } from './listing';
+import { freePort } from './local-http';
 import type { McpClient } from './mcp-client';
 import { writeLog } from './server-log';
+
+const ERROR_CHARS = 4000;
 
 export type InstanceState =
   { status: 'starting' } | { status: 'running' } | { status: 'stopped' } | { status: 'failed'; error: StudioError };
@@ -34,16 +38,11 @@ export interface Server {
   waitFor<T>(work: Promise<T>): Promise<T>;
 }
 
-interface Use {
-  caller: Caller;
-  clock: IdleClock;
-}
-
 /** One run of a server, from its start to its end. A restart is a new instance. */
 export class Instance {
   state: InstanceState = { status: 'starting' };
   readonly #life = new AbortController();
-  readonly #uses = new Set<Use>();
+  readonly inFlight: InFlight;
   readonly #code: { files: string[]; stamp: string };
   readonly #listingKey: string;
   readonly #connection: Promise<Connection>;
@@ -58,6 +57,7 @@ export class Instance {
     readonly mcp: Mcp,
     private readonly start: { project?: string; afterMs: number; onChange(): void },
   ) {
+    this.inFlight = new InFlight(studio);
     const files = codeFiles(mcp);
     this.#code = { files, stamp: codeStamp(files) };
     this.#listingKey = listingKey(mcp);
@@ -75,15 +75,12 @@ export class Instance {
 
   async use<T>(caller: Caller, options: UseOptions, work: (server: Server) => Promise<T>): Promise<T> {
     caller.signal.throwIfAborted();
-    const request = new AbortController();
+    const request = anySignal([caller.signal, this.#life.signal]);
     const seconds = options.timeoutSeconds ?? this.#timeoutSeconds();
     const clock = new IdleClock(seconds * 1000, () => request.abort(this.#timedOut(seconds)));
-    const use = { caller, clock };
-    const signals = [caller.signal, this.#life.signal];
-    const abort = (): void => request.abort(signals.find(({ aborted }) => aborted)?.reason);
-    for (const signal of signals) signal.addEventListener('abort', abort);
+    const use = { caller: { ...caller, signal: request.signal }, clock };
     clearTimeout(this.#idleTimer);
-    this.#uses.add(use);
+    this.inFlight.add(use);
     try {
       const { client } = await untilAborted(this.#connection, request.signal);
       clock.restart();
@@ -105,11 +102,12 @@ export class Instance {
       // A server that hangs before it has listed its tools would hang the next call too.
       if (failure.code === 'timeout' && this.state.status === 'starting')
         void this.#end({ status: 'failed', error: failure });
+      if (failure instanceof SessionLost) this.#retired = true;
       throw failure;
     } finally {
       clock.stop();
-      for (const signal of signals) signal.removeEventListener('abort', abort);
-      this.#uses.delete(use);
+      request.release();
+      this.inFlight.delete(use);
       this.#rest();
     }
   }
@@ -139,7 +137,9 @@ export class Instance {
 
   #explain(error: unknown): StudioError {
     if (error instanceof StudioError) return error;
-    return new StudioError('server_failed', `${this.mcp.id} failed: ${messageOf(error)}`, { cause: error });
+    const status = error instanceof Error && 'status' in error ? ` (HTTP ${String(error.status)})` : '';
+    const message = this.studio.secrets.maskText(messageOf(error)).slice(0, ERROR_CHARS);
+    return new StudioError('server_failed', `${this.mcp.id} failed${status}: ${message}`, { cause: error });
   }
 
   async #failure(error: unknown, signal: AbortSignal): Promise<StudioError> {
@@ -157,25 +157,22 @@ export class Instance {
     const { studio, mcp } = this;
     const { signal } = this.#life;
     if (this.start.afterMs > 0) await delay(this.start.afterMs, undefined, { signal });
-    const launch = await resolveLaunch(studio, mcp, this.start.project);
+    const { transport, command } = mcp.manifest.mcp;
+    const given = transport !== 'stdio' && command ? { port: String(await freePort()) } : undefined;
+    const launch = await resolveLaunch(studio, mcp, this.start.project, given);
+    const onListChanged = (client: McpClient): void => void this.#relist(client).catch(() => undefined);
+    const connect = transport === 'stdio' ? connectStdio : (await import('./connect-http')).connectHttp;
     this.#log('starting');
-    return connectStdio(studio, launch, {
+    return connect(studio, launch, {
       signal,
-      newClient: (options) => this.#newClient(options),
+      newClient: async (options) =>
+        (await import('./client-features')).createClient(
+          { studio, mcp, launch, inFlight: this.inFlight, onListChanged },
+          options,
+        ),
       onTail: (tail) => (this.#tail = tail),
       modernOnly: cachedListing(studio.pool.cacheFile(mcp.id), mcp)?.modernOnly,
     });
-  }
-
-  async #newClient(options?: ClientOptions): Promise<McpClient> {
-    const { McpClient } = await import('./mcp-client');
-    const onChanged = (): void => void this.#relist(client).catch(() => undefined);
-    const watch = { autoRefresh: false, debounceMs: 0, onChanged };
-    const client = new McpClient((line) => this.#log(line), {
-      ...options,
-      listChanged: { tools: watch, prompts: watch },
-    });
-    return client;
   }
 
   #relist(client: McpClient): Promise<Listing> {
@@ -185,7 +182,7 @@ export class Instance {
 
   async #list(client: McpClient): Promise<Listing> {
     const { studio, mcp } = this;
-    const listing = await fetchListing(client, client.getProtocolEra() === 'modern').catch((error: unknown) => {
+    const listing = await fetchListing(client).catch((error: unknown) => {
       this.#listing = undefined;
       throw error;
     });
@@ -205,7 +202,7 @@ export class Instance {
 
   #rest(): void {
     clearTimeout(this.#idleTimer);
-    if (this.#uses.size > 0 || this.#ended) return;
+    if (this.inFlight.size > 0 || this.#ended) return;
     const seconds = this.#retired ? 0 : this.studio.settings.getOrDefault('servers.idle_seconds');
     this.#idleTimer = setTimeout(() => void this.stop(), seconds * 1000).unref();
   }

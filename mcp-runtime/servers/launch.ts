@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Mcp } from '../install/installed';
 import { resolveReferences } from '../manifest/resolve';
-import type { HttpAuth, Manifest } from '../manifest/schema';
+import type { HttpAuth, Manifest, RemoteOAuthSettings } from '../manifest/schema';
 import { expandHome, homeOf } from '../state/home';
 import type { Studio } from '../studio';
 
@@ -16,6 +16,7 @@ export interface Launch {
   url?: string;
   headers: Record<string, string>;
   httpAuth?: HttpAuth;
+  oauth?: RemoteOAuthSettings;
 }
 
 function asText(record: Record<string, string | number | boolean>): Record<string, string> {
@@ -42,6 +43,7 @@ export async function resolveLaunch(
     url: resolved.url,
     headers: asText(resolved.headers),
     httpAuth: resolved.http_auth,
+    oauth: resolved.oauth,
   };
 }
 

@@ -16,6 +16,7 @@ export interface Listing {
   hasResources: boolean;
   instructions?: string;
   warnings: string[];
+  /** Over stdio, Studio ends up with 2026-07-28 only where the server refuses all else. */
   modernOnly: boolean;
 }
 
@@ -25,7 +26,7 @@ async function undeclaredTools(client: McpClient, offers: ServerCapabilities): P
   return client.request({ method: 'tools/list' }, { timeout: OPTIONAL_LIST_MS }).catch(() => undefined);
 }
 
-export async function fetchListing(client: McpClient, modernOnly: boolean): Promise<Listing> {
+export async function fetchListing(client: McpClient): Promise<Listing> {
   const offers = client.getServerCapabilities() ?? {};
   const options = { timeout: NO_TIMEOUT, cacheMode: 'refresh' } as const;
   const [tools, prompts] = await Promise.all([
@@ -39,7 +40,7 @@ export async function fetchListing(client: McpClient, modernOnly: boolean): Prom
     hasResources: offers.resources !== undefined,
     instructions: client.getInstructions(),
     warnings: ['tools/list', 'prompts/list'].flatMap((method) => client.repair.warnings(method)),
-    modernOnly,
+    modernOnly: client.getProtocolEra() === 'modern',
   };
 }
 

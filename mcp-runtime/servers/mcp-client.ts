@@ -1,39 +1,115 @@
 import {
   Client,
+  LOG_LEVEL_META_KEY,
   type ClientOptions,
   type ConnectOptions,
+  type InputRequest,
+  type InputResponse,
   type JSONRPCResponse,
+  type RequestId,
+  type RequestOptions,
+  type Resource,
+  type ResourceTemplateType,
   type Transport,
 } from '@modelcontextprotocol/client';
+import { TasksClientExtension } from '@modelcontextprotocol/client/ext/tasks';
 import { LIMITS } from '../protocol/limits';
+import { keyedQueue } from '../state/queue';
 import { VERSION } from '../version';
 import { ListRepair } from './list-repair';
 
-/** The SDK's client, made tolerant of faulty lists. */
+export interface ClientHooks {
+  log(line: string): void;
+  answerInput(request: InputRequest, signal: AbortSignal): Promise<InputResponse>;
+}
+
+const INPUT_METHODS = ['elicitation/create', 'sampling/createMessage', 'roots/list'] as const;
+const LOG_LEVEL = 'info';
+
+/** The SDK's client, made tolerant of faulty lists, with tasks and with one handler for all that a server may ask. */
 export class McpClient extends Client {
   readonly repair = new ListRepair();
+  readonly tasks: TasksClientExtension;
+  readonly #watchers = new Set<{ uri: string; changed(): void }>();
+  readonly #inTurn = keyedQueue();
+  readonly #unanswered = new Set<unknown>();
 
-  constructor(log: (line: string) => void, options: ClientOptions) {
-    const warn = (...words: unknown[]): void => log(words.join(' '));
+  constructor(
+    readonly hooks: ClientHooks,
+    options: ClientOptions,
+  ) {
+    const warn = (...words: unknown[]): void => hooks.log(words.join(' '));
+    const tasks = new TasksClientExtension();
     // The SDK's default logger is the console, which in a terminal is where results go.
-    const logger = { warn, error: warn };
-    super(
-      { name: 'mcp-studio', title: 'MCP Studio', version: VERSION },
-      { listMaxPages: LIMITS.listPages, logger, ...options },
-    );
-    this.onerror = (error) => log(error.message);
+    const own = { listMaxPages: LIMITS.listPages, logger: { warn, error: warn }, extensions: [tasks] };
+    super({ name: 'mcp-studio', title: 'MCP Studio', version: VERSION }, { ...own, ...options });
+    this.tasks = tasks;
+    this.onerror = (error) => hooks.log(error.message);
+    for (const method of INPUT_METHODS) {
+      this.setRequestHandler(method, (request, { mcpReq }) => hooks.answerInput(request, mcpReq.signal));
+    }
+    this.setNotificationHandler('notifications/resources/updated', ({ params }) => {
+      for (const watcher of this.#watchers) if (params.uri.startsWith(watcher.uri)) watcher.changed();
+    });
   }
 
-  override connect(transport: Transport, options?: ConnectOptions): Promise<void> {
+  awaits(id: RequestId): boolean {
+    return this.#unanswered.has(id);
+  }
+
+  /** One at a time, as the repair follows one walk of a list. */
+  listAllResources(
+    options: RequestOptions,
+  ): Promise<{ resources: Resource[]; resourceTemplates: ResourceTemplateType[] }> {
+    const fresh = { ...options, cacheMode: 'bypass' } as const;
+    return this.#inTurn('resources', async () => {
+      const [{ resources }, templates] = await Promise.all([
+        this.listResources(undefined, fresh),
+        // Many servers have resources and do not know this request.
+        this.listResourceTemplates(undefined, fresh).catch(() => undefined),
+      ]);
+      return { resources, resourceTemplates: templates?.resourceTemplates ?? [] };
+    });
+  }
+
+  /** Follows a resource, in either protocol era. Returns the function that ends it. */
+  async subscribe(uri: string, changed: () => void, options: RequestOptions): Promise<() => void> {
+    const modern = this.getProtocolEra() === 'modern';
+    const stream = modern ? await this.listen({ resourceSubscriptions: [uri] }, options) : undefined;
+    if (!stream) await this.subscribeResource({ uri }, options);
+    const watcher = { uri, changed };
+    this.#watchers.add(watcher);
+    return () => {
+      this.#watchers.delete(watcher);
+      if (stream) void stream.close();
+      else if (![...this.#watchers].some((other) => other.uri === uri))
+        this.unsubscribeResource({ uri }).catch(() => undefined);
+    };
+  }
+
+  override async connect(transport: Transport, options?: ConnectOptions): Promise<void> {
     const send = transport.send.bind(transport);
     transport.send = (message, sendOptions) => {
       this.repair.sent(message);
+      if ('method' in message && 'id' in message) this.#unanswered.add(message.id);
+      else if ('method' in message) this.#unanswered.delete(message.params?.requestId);
       return send(message, sendOptions);
     };
-    return super.connect(transport, options);
+    await super.connect(transport, options);
+    if (this.getProtocolEra() === 'legacy' && this.getServerCapabilities()?.logging) {
+      this.request({ method: 'logging/setLevel', params: { level: LOG_LEVEL } }).catch(() => undefined);
+    }
+  }
+
+  /** Since 2026-07-28, each request says which log messages it wants. */
+  protected override _outboundMetaEnvelope(): Readonly<Record<string, unknown>> | undefined {
+    const envelope = super._outboundMetaEnvelope();
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- servers still log this way
+    return envelope && { ...envelope, [LOG_LEVEL_META_KEY]: LOG_LEVEL };
   }
 
   protected override _onresponse(response: JSONRPCResponse): void {
+    this.#unanswered.delete(response.id);
     this.repair.received(response);
     super._onresponse(response);
   }

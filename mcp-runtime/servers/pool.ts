@@ -7,6 +7,7 @@ import type { Studio } from '../studio';
 import { Instance, type InstanceState, type Server, type UseOptions } from './instance';
 import { launchKey } from './launch';
 import { cachedListing, type Listing } from './listing';
+import { recovering } from './recover';
 
 const FIRST_BACK_OFF_MS = 100;
 const MAX_BACK_OFF_MS = 5000;
@@ -53,17 +54,24 @@ export class Pool {
   }
 
   /** Runs `work` against the live server, under the caller's signal and the time-out. */
-  async use<T>(caller: Caller, installed: Mcp, options: UseOptions, work: (server: Server) => Promise<T>): Promise<T> {
+  async use<T>(
+    caller: Caller,
+    installed: Mcp,
+    options: UseOptions & { failureIn?: (result: T) => string | undefined },
+    work: (server: Server) => Promise<T>,
+  ): Promise<T> {
     const { id } = installed;
     if (installed.record.disabled)
       throw new StudioError('forbidden', `${id} is disabled. Run "/enable ${id}" to use it.`);
     const mcp = await ensureConsent(this.studio, caller, installed);
-    const key = await launchKey(this.studio, mcp, caller.project);
-    if (this.#closed) throw cancelled('Studio is closing.');
-    const runs = this.#runsOf(id);
-    const result = await this.#instance(runs, mcp, key, caller.project).use(caller, options, work);
-    runs.failure = undefined;
-    return result;
+    return recovering(this.studio, { caller, mcp, failureIn: options.failureIn }, async () => {
+      const key = await launchKey(this.studio, mcp, caller.project);
+      if (this.#closed) throw cancelled('Studio is closing.');
+      const runs = this.#runsOf(id);
+      const result = await this.#instance(runs, mcp, key, caller.project).use(caller, options, work);
+      runs.failure = undefined;
+      return result;
+    });
   }
 
   async stop(id: string): Promise<void> {

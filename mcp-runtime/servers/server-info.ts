@@ -24,7 +24,7 @@ export function serverInfo(studio: Studio, entry: Entry): ServerInfo {
     description: manifest.description,
     transport: manifest.mcp.transport,
     bundled: kind === 'bundled',
-    source: kind === 'bundled' ? 'bundled' : (record.source ?? folder),
+    source: kind === 'bundled' ? 'bundled' : (record.source?.replace(/^(\S*https?:\/\/)[^/@]+@/, '$1') ?? folder),
     enabled: !record.disabled,
     status: record.disabled ? 'disabled' : state.status,
     problem: state.status === 'failed' ? studio.secrets.maskText(state.error.message) : undefined,

@@ -15,6 +15,8 @@ const OUTPUT_LINE_BYTES = 1024 * 1024;
 
 export interface ServerProcess {
   tree: ProcessTree;
+  /** Settles once it has ended, with how, and its last output. */
+  lost: Promise<StudioError>;
   /** Records a line of output in the log and the tail. */
   note(line: string): void;
   /** Its last output, set off to follow an error message. Empty where it wrote none. */
@@ -66,5 +68,6 @@ export async function startProcess(studio: Studio, launch: Launch, command: stri
   pipeOutput(tree.child.stderr, note);
   const tail = (): string =>
     lines.length > 0 ? ` Its last output:\n${lines.map((line) => `  ${line}`).join('\n')}` : '';
-  return { tree, note, tail };
+  const lost = tree.exited.then(({ how }) => new StudioError('server_failed', `${launch.id} ${how}.${tail()}`));
+  return { tree, lost, note, tail };
 }

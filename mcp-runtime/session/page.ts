@@ -1,5 +1,8 @@
+export const VIEWS = ['chat', 'settings'] as const;
+export type View = (typeof VIEWS)[number];
+
 export interface PageOptions {
-  view: 'chat';
+  view: View;
   /** The address of `dist/webviews`, with no slash at its end. */
   assets: string;
   nonce: string;

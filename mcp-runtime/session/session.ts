@@ -1,14 +1,20 @@
 import type * as z from 'zod';
-import type { ClientInfo } from '../calls/caller';
+import { cancelled } from '../calls/abort';
+import { userCaller, type ClientInfo } from '../calls/caller';
 import { StudioClient, type StudioMessage } from '../protocol/client';
 import { failureOf, StudioError } from '../protocol/errors';
 import type { EventMessage } from '../protocol/events';
 import { requestMessageSchema, REQUESTS, type Method, type RequestMessage } from '../protocol/requests';
 import { checkShape } from '../state/check-shape';
 import type { Studio } from '../studio';
-import { HANDLERS, type RequestContext } from './handlers';
+import { agentHandlers } from './agent-handlers';
+import type { Handlers, RequestContext } from './handler';
+import { serverHandlers } from './server-handlers';
+import { tabHandlers } from './tab-handlers';
 
-/** One client's link to a Studio. Closing it ends nothing that the client started: views hold no truth. */
+const HANDLERS: Handlers = { ...tabHandlers, ...serverHandlers, ...agentHandlers };
+
+/** One client's link to a Studio. Closing it ends no turn that the client began: views hold no truth. */
 export interface Session {
   /** Takes whatever arrived on the channel. It is validated here. */
   receive(message: unknown): void;
@@ -31,8 +37,10 @@ function concerns({ client, watched }: RequestContext, message: EventMessage): b
 }
 
 export function openSession(studio: Studio, client: ClientInfo, send: (message: StudioMessage) => void): Session {
-  let open = true;
-  const context: RequestContext = { studio, client, watched: new Set(), send };
+  const life = new AbortController();
+  const notify = (text: string): void => send({ event: 'notice', data: { text } });
+  const caller = { ...userCaller({ ...client, attended: false }, life.signal), notify };
+  const context: RequestContext = { studio, client, caller, watched: new Set(), send };
   const unsubscribe = studio.events.onAny((message) => {
     if (concerns(context, message)) send(message);
   });
@@ -49,10 +57,10 @@ export function openSession(studio: Studio, client: ClientInfo, send: (message: 
   return {
     receive(message) {
       const request = requestMessageSchema.safeParse(message).data;
-      if (request && open) void answer(request).then((reply) => open && send(reply));
+      if (request) void answer(request).then((reply) => life.signal.aborted || send(reply));
     },
     close() {
-      open = false;
+      life.abort(cancelled());
       unsubscribe();
     },
   };

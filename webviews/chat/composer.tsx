@@ -3,6 +3,7 @@ import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { IconButton } from '../controls/button';
 import { isEnter } from '../controls/field-input';
 import { Icon } from '../controls/icon';
+import { shell } from '../shell/connect';
 import { CompletionList, LIST_ID, optionId, useCompletions } from './completions';
 import { busy, draft, questions, send, stop, tab, turns } from './store';
 
@@ -91,6 +92,11 @@ export function Composer(): JSX.Element {
             </>
           )}
         </span>
+        <IconButton
+          icon="settings-gear"
+          label="Settings"
+          onClick={() => shell.apply({ type: 'settings', place: { section: 'servers', project: project?.slug } })}
+        />
         {busy.value && <IconButton icon="debug-stop" label="Stop" onClick={stop} />}
         <IconButton icon="send" label="Send" disabled={line.trim() === ''} onClick={submit} />
       </div>

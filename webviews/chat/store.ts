@@ -51,14 +51,14 @@ async function showSomeTab(): Promise<void> {
 }
 
 async function resume(): Promise<void> {
-  if (shell.editor) return showTab(watched);
+  if (shell.inEditor) return showTab(watched);
   tabs.value = await client.request('tabs:list', {});
   await showSomeTab();
 }
 
 async function apply(wanted: Effect): Promise<void> {
-  if (shell.editor) shell.editor.apply(wanted);
-  else if (wanted.type === 'show-tab') await showTab(wanted.tab);
+  if (wanted.type === 'show-tab' && !shell.inEditor) await showTab(wanted.tab);
+  else shell.apply(wanted);
 }
 
 export async function send(line: string): Promise<void> {
@@ -113,7 +113,7 @@ client.on('tabs:changed', (event) => {
   tabs.value = event.tabs;
   const current = event.tabs.find(({ id }) => id === watched);
   if (current && tab.value?.id === watched) tab.value = current;
-  else if (!current && tab.value && !shell.editor) void attempt(showSomeTab());
+  else if (!current && tab.value && !shell.inEditor) void attempt(showSomeTab());
 });
 client.on('elicit:request', (question) => (questions.value = [...questions.value, { question }]));
 client.on('elicit:done', ({ id, answered }) => {
@@ -128,7 +128,8 @@ effect(() => shell.keep('draft', draft.value));
 effect(() => {
   if (shell.link.value === 'open') untracked(() => void attempt(resume()));
 });
-shell.editor?.onDraft((given) => {
+shell.onMessage((given) => {
+  if (!('draft' in given)) return;
   if (given.send) void send(given.draft);
   else draft.value = given.draft.startsWith('/') || !draft.value ? given.draft : `${draft.value}\n${given.draft}`;
 });

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Part, TablePart, Turn } from '../../mcp-runtime/protocol/transcript';
 import { isErrorOnCard } from '../../mcp-runtime/protocol/turn-text';
-import { Button } from '../controls/button';
+import { Button, CopyButton } from '../controls/button';
 import { Icon } from '../controls/icon';
 import { Notice } from '../controls/notice';
 import { CodeBlock } from './markdown/code-block';
@@ -32,7 +32,10 @@ function Table({ title, columns, rows }: TablePart): JSX.Element {
           {rows.map(({ cells, action }, row) => (
             <tr key={row}>
               {cells.map((cell, column) => (
-                <td key={column}>{/^\/\w/.test(cell) ? <code>{cell}</code> : cell}</td>
+                <td key={column}>
+                  {/^\/\w/.test(cell) ? <code>{cell}</code> : cell}
+                  {cell === action?.line && <CopyButton text={cell} />}
+                </td>
               ))}
               {hasActions && (
                 <td>

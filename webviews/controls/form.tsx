@@ -1,11 +1,11 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { messageOf } from '../../mcp-runtime/protocol/errors';
 import { readForm } from '../../mcp-runtime/protocol/fields';
 import type { Field, FormValues } from '../../mcp-runtime/protocol/questions';
 import { Button } from './button';
 import { FieldInput } from './field-input';
 import { Notice } from './notice';
+import { useAction } from './use-action';
 
 interface FormProps {
   fields: Field[];
@@ -26,20 +26,8 @@ function initialValues(fields: Field[]): FormValues {
 
 export function Form({ fields, onSubmit, submitLabel, bare, children }: FormProps): JSX.Element {
   const [values, setValues] = useState(() => initialValues(fields));
-  const [problem, setProblem] = useState<string>();
-  const [busy, setBusy] = useState(false);
-
-  async function submit(given: FormValues): Promise<void> {
-    if (busy) return;
-    setBusy(true);
-    try {
-      await onSubmit(readForm(fields, given));
-      setProblem(undefined);
-    } catch (error) {
-      setProblem(messageOf(error));
-    }
-    setBusy(false);
-  }
+  const { busy, problem, run } = useAction();
+  const submit = async (given: FormValues): Promise<boolean> => !busy && run(() => onSubmit(readForm(fields, given)));
 
   return (
     <form

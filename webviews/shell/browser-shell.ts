@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals';
 import { StudioClient, type StudioMessage } from '../../mcp-runtime/protocol/client';
-import { SOCKET_PROTOCOL } from '../../mcp-runtime/protocol/shell';
+import { SOCKET_PROTOCOL, type ShellMessage } from '../../mcp-runtime/protocol/shell';
 import type { LinkState, Shell } from './shell';
 
 const MAX_RETRY_MS = 5000;
@@ -44,5 +44,16 @@ export function browserShell(): Shell {
     link,
     recall: (key) => sessionStorage.getItem(key) ?? undefined,
     keep: (key, value) => sessionStorage.setItem(key, value),
+    inEditor: false,
+    apply(effect) {
+      if (effect.type !== 'settings') return;
+      sessionStorage.setItem('opened-with', JSON.stringify({ place: effect.place } satisfies ShellMessage));
+      location.assign('?view=settings');
+    },
+    onMessage(listener) {
+      const message = sessionStorage.getItem('opened-with');
+      sessionStorage.removeItem('opened-with');
+      if (message) listener(JSON.parse(message) as ShellMessage);
+    },
   };
 }

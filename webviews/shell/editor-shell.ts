@@ -1,19 +1,19 @@
 import { signal } from '@preact/signals';
 import { StudioClient, type StudioMessage } from '../../mcp-runtime/protocol/client';
-import type { Draft, ViewMessage } from '../../mcp-runtime/protocol/shell';
+import type { ShellMessage, ViewMessage } from '../../mcp-runtime/protocol/shell';
 import type { LinkState, Shell } from './shell';
 
 export function editorShell(): Shell {
   const vscode = acquireVsCodeApi();
   const post = (message: ViewMessage): void => vscode.postMessage(message);
   const client = new StudioClient((message) => vscode.postMessage(message));
-  let onDraft: ((draft: Draft) => void) | undefined;
+  let onMessage: ((message: ShellMessage) => void) | undefined;
 
-  window.addEventListener('message', ({ origin, data }: MessageEvent<StudioMessage | Draft>) => {
+  window.addEventListener('message', ({ origin, data }: MessageEvent<StudioMessage | ShellMessage>) => {
     // A frame inside the view can post here too, but only the editor shares the view's origin.
     if (origin !== window.origin) return;
-    if ('draft' in data) onDraft?.(data);
-    else client.receive(data);
+    if ('event' in data || 'id' in data) client.receive(data);
+    else onMessage?.(data);
   });
 
   const keep = (key: string, value: string): void => vscode.setState({ ...vscode.getState(), [key]: value });
@@ -24,12 +24,11 @@ export function editorShell(): Shell {
     link: signal<LinkState>('open'),
     recall: (key) => vscode.getState()?.[key],
     keep,
-    editor: {
-      apply: (effect) => post({ effect }),
-      onDraft(listener) {
-        onDraft = listener;
-        post({ ready: true });
-      },
+    inEditor: true,
+    apply: (effect) => post({ effect }),
+    onMessage(listener) {
+      onMessage = listener;
+      post({ ready: true });
     },
   };
 }

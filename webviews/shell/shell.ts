@@ -1,6 +1,6 @@
 import type { Signal } from '@preact/signals';
 import type { StudioClient } from '../../mcp-runtime/protocol/client';
-import type { Draft } from '../../mcp-runtime/protocol/shell';
+import type { ShellMessage } from '../../mcp-runtime/protocol/shell';
 import type { Effect } from '../../mcp-runtime/protocol/tabs';
 
 export type LinkState = 'connecting' | 'open' | 'lost' | 'signed-out';
@@ -13,9 +13,10 @@ export interface Shell {
   /** Small values that outlive a reload of this view. */
   recall(key: string): string | undefined;
   keep(key: string, value: string): void;
-  /** Present where the shell, not the view, arranges tabs and windows. */
-  editor?: {
-    apply(effect: Effect): void;
-    onDraft(listener: (draft: Draft) => void): void;
-  };
+  /** In the editor each tab and view has a panel of its own. Elsewhere one page shows them in turn. */
+  inEditor: boolean;
+  /** Shows another view. */
+  apply(effect: Effect): void;
+  /** Takes what the view was opened with, and what it is told later. */
+  onMessage(listener: (message: ShellMessage) => void): void;
 }

@@ -1,26 +1,46 @@
-import { fromFolder } from '../../../mcp-runtime/install/from-folder';
-import { install as installMcp, uninstall as uninstallMcp } from '../../../mcp-runtime/install/install';
+import { configureByQuestions } from '../../../mcp-runtime/install/configure-by-questions';
+import { setEnabledByName } from '../../../mcp-runtime/install/enable';
+import { uninstall as uninstallMcp } from '../../../mcp-runtime/install/install';
+import { installSource, type InstallRequest } from '../../../mcp-runtime/install/install-source';
+import { quoteWord } from '../../../mcp-runtime/install/terms';
 import { StudioError } from '../../../mcp-runtime/protocol/errors';
 import { serverInfo } from '../../../mcp-runtime/servers/server-info';
 import type { Invocation } from '../invocation';
-import { stderr, stdout, warn } from '../terminal/output';
+import { stderr, warn } from '../terminal/output';
 
-export async function install(invocation: Invocation, source?: string, path?: string): Promise<number> {
-  const { studio, caller, options } = invocation;
-  const given = source ?? path;
-  if (!given || (source && path))
-    throw new StudioError('invalid_input', 'Name one thing to install: a source, or --path <folder>.');
+async function run(invocation: Invocation, request: InstallRequest): Promise<number> {
+  const { studio, caller } = invocation;
   invocation.answerQuestions();
   const log = (line: string): void => stderr.line(studio.secrets.maskText(line), 'dim');
-  const mcp = await installMcp(studio, caller, fromFolder(studio, given), { log, warn });
-  if (options.json) stdout.json(serverInfo(studio, mcp));
-  else stdout.line(`installed ${mcp.id} (${mcp.manifest.version})`);
+  const { mcp, configureNow, summary } = await installSource(studio, caller, request, { log, warn });
+  invocation.print(summary, serverInfo(studio, mcp));
+  if (configureNow) stderr.line(await configureByQuestions(studio, caller, mcp));
   return 0;
 }
 
-export async function uninstall({ studio, options }: Invocation, name: string): Promise<number> {
-  const id = await uninstallMcp(studio, name);
-  if (options.json) stdout.json({ id });
-  else stdout.line(`uninstalled ${id}`);
+export function install(
+  invocation: Invocation,
+  { source, args, path }: { source?: string; args: string[]; path?: string },
+): Promise<number> {
+  if (path && !source) return run(invocation, { path });
+  if (source && !path && (args.length === 0 || source.startsWith('npm:'))) {
+    return run(invocation, { source: [source, ...args.map(quoteWord)].join(' ') });
+  }
+  throw new StudioError('invalid_input', 'Name one thing to install: a source, or --path <folder>.');
+}
+
+export function update(invocation: Invocation, name: string): Promise<number> {
+  return run(invocation, { update: name });
+}
+
+export async function uninstall(invocation: Invocation, name: string): Promise<number> {
+  const id = await uninstallMcp(invocation.studio, name);
+  invocation.print(`uninstalled ${id}`, { id });
+  return 0;
+}
+
+export async function enable(invocation: Invocation, name: string, enabled: boolean): Promise<number> {
+  const id = await setEnabledByName(invocation.studio, name, enabled);
+  invocation.print(`${enabled ? 'enabled' : 'disabled'} ${id}`, { id, enabled });
   return 0;
 }

@@ -1,6 +1,7 @@
 import { messageOf } from '../../../mcp-runtime/protocol/errors';
 import { parseBoolean, readField, soleField } from '../../../mcp-runtime/protocol/fields';
 import type { Answer, Field, FieldValue, FormValues, Question } from '../../../mcp-runtime/protocol/questions';
+import { openUrl } from '../../open-url';
 import type { Keyboard } from './keyboard';
 import { plain, stderr } from './output';
 
@@ -10,12 +11,12 @@ type Read = (prompt: string, secret?: boolean) => Promise<string>;
 
 async function askApproval(question: Extract<Question, { shape: 'approve' }>, read: Read): Promise<Answer> {
   const always = question.permits === 'tool';
-  if (question.link) stderr.line(question.link, 'underline');
   const prompt = `${question.labels?.accept ?? 'Allow'}? ${always ? '[y]es once, [a]lways for this tool, [N]o' : '[y/N]'} `;
   for (;;) {
     const typed = (await read(prompt)).trim().toLowerCase();
     if (always && /^a(lways)?$/.test(typed)) return { action: 'accept', value: 'always' };
     const yes = typed === '' || typed === 'deny' ? false : /^(once|allow)$/.test(typed) || parseBoolean(typed);
+    if (yes && question.link) await openUrl(question.link);
     if (yes !== undefined) return { action: yes ? 'accept' : 'decline' };
   }
 }

@@ -1,24 +1,32 @@
 import type { TurnContext } from '../../chat/turn-context';
-import { fromFolder } from '../../install/from-folder';
-import { install as installMcp, uninstall as uninstallMcp, type Fetch } from '../../install/install';
-import { StudioError } from '../../protocol/errors';
+import type { InstallRequest } from '../../install/install-source';
 import { NOT_ON_PHONES, suggestMcps, usageError, type Command } from '../command';
 import { unquote } from '../words';
+import { openSettings } from './configure';
 
-async function installFrom({ studio, caller, out }: TurnContext, fetch: Fetch, replaces?: string): Promise<void> {
-  const { id, manifest } = await installMcp(studio, caller, fetch, { log: out.log, warn: out.warn, replaces });
-  out.text(`installed ${id} (${manifest.version})`);
+async function run(context: TurnContext, request: InstallRequest): Promise<void> {
+  const { studio, caller, out } = context;
+  const { installSource } = await import('../../install/install-source');
+  const { mcp, configureNow, summary } = await installSource(studio, caller, request, { log: out.log, warn: out.warn });
+  out.text(summary);
+  if (configureNow) await openSettings(context, mcp);
 }
 
 export const install: Command = {
   name: 'install',
-  usage: '<folder>',
-  summary: 'Install an MCP',
+  usage: '<source>',
+  summary: 'Install an MCP from git, a folder, npm or an address',
+  details: [
+    'A git URL, with #<branch or tag> if need be',
+    'A folder, which is linked',
+    'npm:<package> [arguments]',
+    'An http(s) MCP endpoint',
+  ],
   clients: NOT_ON_PHONES,
   run(context, text) {
-    const path = unquote(text.replace(/^--?path\s+/, ''));
-    if (!path) throw usageError(install, 'Name what to install.');
-    return installFrom(context, fromFolder(context.studio, path));
+    if (!text) throw usageError(install, 'Name what to install.');
+    const [, path] = /^--?path\s+(.+)/.exec(text) ?? [];
+    return run(context, path ? { path: unquote(path) } : { source: unquote(text) });
   },
 };
 
@@ -30,11 +38,7 @@ export const update: Command = {
   suggest: (studio) => suggestMcps(studio),
   run(context, text) {
     if (!text) throw usageError(update, 'Name an MCP.');
-    const { installed } = context.studio;
-    const { id } = installed.find(unquote(text));
-    const linked = installed.linkedFolder(id);
-    if (!linked) throw new StudioError('invalid_input', `${id} has no source to update from.`);
-    return installFrom(context, fromFolder(context.studio, linked), id);
+    return run(context, { update: unquote(text) });
   },
 };
 
@@ -46,6 +50,7 @@ export const uninstall: Command = {
   suggest: (studio) => suggestMcps(studio).filter(({ detail = '' }) => !studio.installed.isBundled(detail)),
   async run({ studio, out }, text) {
     if (!text) throw usageError(uninstall, 'Name an MCP.');
-    out.text(`uninstalled ${await uninstallMcp(studio, unquote(text))}`);
+    const installer = await import('../../install/install');
+    out.text(`uninstalled ${await installer.uninstall(studio, unquote(text))}`);
   },
 };

@@ -1,6 +1,7 @@
 import type { TurnContext } from '../../chat/turn-context';
 import { listServers, serverInfo, toolInfo } from '../../servers/server-info';
 import { EVERYWHERE, suggestMcps, type Command } from '../command';
+import { promptCommands } from '../quick/prompt-command';
 import { quickCommands } from '../quick/quick-command';
 import { unquote } from '../words';
 import { commandRows } from './help';
@@ -28,8 +29,6 @@ async function showOne({ studio, caller, out }: TurnContext, name: string): Prom
     !enabled && 'Disabled.',
   ];
   out.text(lines.filter(Boolean).join('\n'));
-  const commands = quickCommands(mcp).filter(({ clients }) => clients.includes(caller.client.kind));
-  if (commands.length > 0) out.table({ title: 'Commands', columns: ['Command', 'Does'], rows: commandRows(commands) });
   if (!enabled) return;
 
   const { tools, warnings } = await studio.pool.listing(caller, mcp);
@@ -39,6 +38,10 @@ async function showOne({ studio, caller, out }: TurnContext, name: string): Prom
     return { cells: [info.name, info.description.trim().split('\n')[0] ?? '', note] };
   });
   if (rows.length > 0) out.table({ title: 'Tools', columns: ['Tool', 'Does', 'Note'], rows });
+  const commands = [...quickCommands(mcp), ...promptCommands(studio, mcp)].filter(({ clients }) =>
+    clients.includes(caller.client.kind),
+  );
+  if (commands.length > 0) out.table({ title: 'Commands', columns: ['Command', 'Does'], rows: commandRows(commands) });
   for (const warning of warnings) out.warn(`${mcp.id}: ${warning}`);
 }
 

@@ -1,0 +1,15 @@
+import { diagnose } from '../../../mcp-runtime/doctor/doctor';
+import type { Invocation } from '../invocation';
+import { stdout } from '../terminal/output';
+
+const MARKS = { ok: ['✓', 'green'], warning: ['!', 'yellow'], error: ['✗', 'red'] } as const;
+
+export async function doctor({ studio, caller, options }: Invocation): Promise<number> {
+  const findings = await diagnose(studio, caller);
+  const ok = findings.every(({ level }) => level !== 'error');
+  if (options.json) stdout.json({ ok, findings });
+  else
+    for (const { level, subject, message } of findings)
+      stdout.line(`${MARKS[level][0]} ${subject}: ${message}`, MARKS[level][1]);
+  return ok ? 0 : 1;
+}

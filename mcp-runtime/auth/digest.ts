@@ -1,0 +1,56 @@
+import { createHash, randomBytes } from 'node:crypto';
+
+const HASHES: Record<string, string> = { 'SHA-512-256': 'sha512-256', 'SHA-256': 'sha256', MD5: 'md5' };
+
+type Parameters = Record<string, string | undefined>;
+
+const hashName = ({ algorithm = 'MD5' }: Parameters): string | undefined =>
+  HASHES[algorithm.toUpperCase().replace(/-SESS$/, '')];
+const quoted = (text: string): string => `"${text.replace(/["\\]/g, '\\$&')}"`;
+
+/** HTTP Digest authentication (RFC 7616), which answers the server's latest challenge. */
+export class Digest {
+  #challenge?: Parameters;
+  #count = 0;
+
+  constructor(
+    private readonly username: string,
+    private readonly password: string,
+  ) {}
+
+  /** Takes a `WWW-Authenticate` header. Returns whether it held a challenge that can be answered. */
+  accept(header: string): boolean {
+    const challenges = header
+      .split(/(?:^|,)\s*Digest\s+/i)
+      .slice(1)
+      .map((text): Parameters => {
+        const pairs = [...text.matchAll(/([\w-]+)=(?:"((?:[^"\\]|\\.)*)"|([^\s,]*))/g)].reverse();
+        return Object.fromEntries(
+          pairs.map(([, name = '', inQuotes, bare]) => [name.toLowerCase(), inQuotes?.replace(/\\(.)/g, '$1') ?? bare]),
+        );
+      });
+    this.#challenge = challenges.find(hashName);
+    this.#count = 0;
+    return this.#challenge !== undefined;
+  }
+
+  authorization(method: string, uri: string, body: string): string | undefined {
+    if (!this.#challenge) return undefined;
+    const { realm = '', nonce = '', opaque, algorithm, qop: offered } = this.#challenge;
+    const name = hashName(this.#challenge) ?? 'md5';
+    const hash = (...pieces: string[]): string => createHash(name).update(pieces.join(':')).digest('hex');
+    const qop = ['auth', 'auth-int'].find((kind) => offered?.split(/\s*,\s*/).includes(kind));
+    const cnonce = randomBytes(16).toString('hex');
+    const nc = (++this.#count).toString(16).padStart(8, '0');
+
+    const login = hash(this.username, realm, this.password);
+    const secret = /-sess$/i.test(algorithm ?? '') ? hash(login, nonce, cnonce) : login;
+    const request = qop === 'auth-int' ? hash(method, uri, hash(body)) : hash(method, uri);
+    const response = qop ? hash(secret, nonce, nc, cnonce, qop, request) : hash(secret, nonce, request);
+    const texts = { username: this.username, realm, nonce, uri, response, opaque, cnonce: qop && cnonce };
+    const tokens = { algorithm, qop, nc: qop && nc };
+    const list = (fields: Parameters, write: (value: string) => string): string[] =>
+      Object.entries(fields).flatMap(([key, value]) => (value === undefined ? [] : [`${key}=${write(value)}`]));
+    return `Digest ${[...list(texts, quoted), ...list(tokens, String)].join(', ')}`;
+  }
+}

@@ -1,0 +1,75 @@
+import type { ReadResourceResult } from '@modelcontextprotocol/client';
+import { learnSecrets } from '../auth/learn-secrets';
+import type { Mcp } from '../install/installed';
+import { StudioError } from '../protocol/errors';
+import type { ToolResult } from '../protocol/transcript';
+import type { Server } from '../servers/instance';
+import type { Studio } from '../studio';
+import { untilAborted } from './abort';
+import type { Caller } from './caller';
+import { maskResult } from './mask-result';
+
+export interface ResourceEntry {
+  /** A URI, or a template of one. */
+  uri: string;
+  name: string;
+  description?: string;
+  isTemplate: boolean;
+}
+
+export function listResources(studio: Studio, caller: Caller, mcp: Mcp): Promise<ResourceEntry[]> {
+  return studio.pool.use(caller, mcp, {}, async ({ client, options }) => {
+    const { resources, resourceTemplates } = await client.listAllResources(options);
+    return studio.secrets.mask([
+      ...resources.map(({ uri, name, description }) => ({ uri, name, description, isTemplate: false })),
+      ...resourceTemplates.map(({ uriTemplate: uri, name, description }) => ({
+        uri,
+        name,
+        description,
+        isTemplate: true,
+      })),
+    ]);
+  });
+}
+
+function read({ client, options }: Server, uri: string): Promise<ReadResourceResult> {
+  return client.readResource({ uri }, { ...options, cacheMode: 'bypass' });
+}
+
+function asResult({ secrets }: Studio, { contents }: ReadResourceResult): ToolResult {
+  return maskResult(secrets, { content: contents.map((resource) => ({ type: 'resource', resource })) });
+}
+
+/** A resource in the form of a tool result, which is what transcripts and models take. */
+export async function readResource(studio: Studio, caller: Caller, mcp: Mcp, uri: string): Promise<ToolResult> {
+  const result = await studio.pool.use(caller, mcp, {}, (server) => read(server, uri));
+  await learnSecrets(studio, [mcp], caller.project);
+  return asResult(studio, result);
+}
+
+/** Reads a resource now and whenever the server says that it changed, until the caller stops. */
+export function watchResource(
+  studio: Studio,
+  caller: Caller,
+  mcp: Mcp,
+  uri: string,
+  show: (result: ToolResult) => void,
+): Promise<void> {
+  return studio.pool.use(caller, mcp, {}, async (server) => {
+    const { client, options } = server;
+    if (!client.getServerCapabilities()?.resources?.subscribe) {
+      throw new StudioError('invalid_input', `${mcp.id} does not report changes to its resources.`);
+    }
+    let wake = (): void => undefined;
+    const unsubscribe = await client.subscribe(uri, () => wake(), options);
+    try {
+      for (;;) {
+        const changed = new Promise<void>((resolve) => (wake = resolve));
+        show(asResult(studio, await read(server, uri)));
+        await server.waitFor(untilAborted(changed, options.signal));
+      }
+    } finally {
+      unsubscribe();
+    }
+  });
+}

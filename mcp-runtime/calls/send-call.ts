@@ -1,0 +1,96 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { CallToolResult, InputRequest, InputResponse, Tool } from '@modelcontextprotocol/client';
+import * as z from 'zod';
+import { messageOf, StudioError } from '../protocol/errors';
+import type { Server } from '../servers/instance';
+
+type Params = { name: string; arguments: Record<string, unknown> };
+
+const POLL_MS = 1000;
+
+const taskSchema = z.looseObject({
+  taskId: z.string(),
+  status: z.string(),
+  statusMessage: z.string().optional(),
+  pollInterval: z.number().optional(),
+});
+const resultSchema = z.looseObject({ content: z.array(z.unknown()).default([]) });
+
+/** Once a task exists the tool is running, so no failure may look like one after which a call is sent again. */
+async function following(
+  server: Server,
+  cancel: () => Promise<unknown>,
+  wait: () => Promise<CallToolResult>,
+): Promise<CallToolResult> {
+  try {
+    return await wait();
+  } catch (error) {
+    if (server.options.signal.aborted) cancel().catch(() => undefined);
+    throw new StudioError('tool_failed', `The task failed: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+/** A task as revision 2025-11-25 has them. Each answer to a poll counts as progress. */
+async function runLegacyTask(server: Server, params: Params): Promise<CallToolResult> {
+  const { client, options } = server;
+  const created = await client.request(
+    { method: 'tools/call', params: { ...params, task: {} } },
+    z.looseObject({ task: taskSchema }),
+    options,
+  );
+  const { taskId, pollInterval = POLL_MS } = created.task;
+  const about = (method: string): { method: string; params: { taskId: string } } => ({ method, params: { taskId } });
+  const ended = new AbortController();
+  async function poll(): Promise<void> {
+    for (let progress = 1; ; progress++) {
+      await delay(Math.max(pollInterval, 100), undefined, { signal: ended.signal });
+      options.onprogress?.({ progress, message: (await client.request(about('tasks/get'), taskSchema)).statusMessage });
+    }
+  }
+  poll().catch(() => undefined);
+  const wait = async (): Promise<CallToolResult> =>
+    (await client.request(about('tasks/result'), resultSchema, options)) as CallToolResult;
+  return following(server, () => client.request(about('tasks/cancel'), z.unknown()), wait).finally(() => ended.abort());
+}
+
+/** A task as the extension of 2026-07-28 has them. */
+async function awaitTask({ client, options }: Server, taskId: string): Promise<CallToolResult> {
+  const answered = new Set<string>();
+  let progress = 0;
+  const task = await client.tasks.waitFor(taskId, {
+    signal: options.signal,
+    async onUpdate(update) {
+      options.onprogress?.({ progress: ++progress, message: update.statusMessage });
+      if (update.status !== 'input_required') return;
+      const responses: Record<string, InputResponse> = {};
+      for (const [key, request] of Object.entries(update.inputRequests).filter(([each]) => !answered.has(each))) {
+        answered.add(key);
+        responses[key] = await client.hooks.answerInput(request as InputRequest, options.signal);
+      }
+      if (Object.keys(responses).length > 0) await client.tasks.update(taskId, responses);
+    },
+  });
+  if (task.status === 'completed') return resultSchema.parse(task.result) as CallToolResult;
+  throw new Error(task.status === 'failed' ? messageOf(task.error) : 'the server cancelled it');
+}
+
+/** Sends a call and waits for its result, through a task where the server makes one. */
+export async function sendCall(server: Server, tool: Tool, args: Record<string, unknown>): Promise<CallToolResult> {
+  const { client, options } = server;
+  const params = { name: tool.name, arguments: args };
+  // With no output schema the SDK passes on a result that breaks it, which serves the user better than an error.
+  const callOptions = { ...options, toolDefinition: { ...tool, outputSchema: undefined } };
+  if (client.getProtocolEra() === 'legacy') {
+    return tool.execution?.taskSupport === 'required'
+      ? runLegacyTask(server, params)
+      : client.callTool(params, callOptions);
+  }
+  const outcome = await client.tasks.callTool(params, callOptions);
+  if (outcome.kind === 'result') return outcome.result;
+  const { taskId } = outcome.task;
+  return following(
+    server,
+    () => client.tasks.cancel(taskId),
+    () => awaitTask(server, taskId),
+  );
+}

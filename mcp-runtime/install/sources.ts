@@ -1,0 +1,49 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { MANIFEST_FILE } from '../manifest/schema';
+import { StudioError } from '../protocol/errors';
+import type { Studio } from '../studio';
+import { fromFolder, localPath } from './from-folder';
+import { fromGit } from './from-git';
+import { fromNpm } from './from-npm';
+import { fromUrl } from './from-url';
+import type { Fetch } from './install';
+import { recordFile, records } from './record';
+import { requireTrust } from './trust';
+
+const GIT =
+  /^(git\+\w+|git|ssh|file):\/\/|^[\w.-]+@[\w.-]+:|^https?:\/\/(.+\.git\/?(#.*)?$|([^/@]+@)?(www\.)?(github\.com|gitlab\.com|bitbucket\.org|codeberg\.org)\/)/i;
+
+/** How to fetch whatever `/install` was given. */
+export function fromSource(studio: Studio, source: string): Fetch {
+  if (source.startsWith('npm:')) return fromNpm(studio, source.slice('npm:'.length));
+  if (GIT.test(source)) {
+    if (source.startsWith('file:')) requireTrust(studio, decodeURIComponent(new URL(source).pathname));
+    return fromGit(studio, source);
+  }
+  if (/^https?:\/\//i.test(source)) return fromUrl(studio, source);
+
+  const path = localPath(studio, source);
+  if (!existsSync(path)) {
+    throw new StudioError(
+      'not_found',
+      `${path} does not exist. A source is a folder, a git URL, npm:<package> or an http(s) endpoint.`,
+    );
+  }
+  const bareRepository = !existsSync(join(path, MANIFEST_FILE)) && existsSync(join(path, 'HEAD'));
+  return bareRepository ? fromSource(studio, pathToFileURL(path).href) : fromFolder(studio, path);
+}
+
+/** How to fetch an installed MCP again. */
+export function fromItsSource(studio: Studio, id: string): Fetch {
+  const linked = studio.installed.linkedFolder(id);
+  if (linked) return fromFolder(studio, linked);
+  const { source } = records.read(recordFile(studio.state, id));
+  if (source && /^https?:/.test(source) && existsSync(join(studio.installed.home(id), '.git')))
+    return fromGit(studio, source);
+  if (source && !source.startsWith('import:') && (!/^https?:/.test(source) || GIT.test(source)))
+    return fromSource(studio, source);
+  const why = studio.installed.isBundled(id) ? 'it is updated with Studio' : 'Studio keeps none of its code';
+  throw new StudioError('invalid_input', `There is nothing to fetch for ${id}: ${why}.`);
+}

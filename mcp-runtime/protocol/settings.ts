@@ -1,0 +1,49 @@
+import * as z from 'zod';
+import { fieldSchema } from './questions';
+import { serverInfoSchema } from './servers';
+
+/** Where Settings opens. */
+export const settingsPlaceSchema = z.object({
+  section: z.enum(['agent', 'servers']),
+  server: z.string().optional(),
+  project: z.string().optional(),
+});
+
+/** A stored value as Settings gets it. A secret's text never leaves the Studio. */
+const shownValue = z.object({ isSet: z.boolean(), text: z.string() });
+
+export const mcpSettingsSchema = z.object({
+  info: serverInfoSchema,
+  terms: z.array(z.string()),
+  credentials: z.array(z.object({ field: fieldSchema, value: shownValue })),
+  oauth: z.object({ authorized: z.boolean() }).optional(),
+  /** Where the vault's key is, or why the vault cannot be opened. */
+  vault: z.object({ level: z.enum(['info', 'warning', 'error']), text: z.string() }),
+  storage: z.array(
+    z.object({ field: fieldSchema, fallback: z.string(), global: shownValue, project: shownValue.optional() }),
+  ),
+  /** Undefined until the server has been started once. */
+  tools: z
+    .array(
+      z.object({
+        name: z.string(),
+        description: z.string(),
+        enabled: z.boolean(),
+        readOnly: z.boolean(),
+        always: z.boolean(),
+      }),
+    )
+    .optional(),
+});
+
+export const agentSettingsSchema = z.object({
+  /** The provider first, then what that provider needs, then the rest. Keys are the names of settings. */
+  fields: z.array(z.object({ field: fieldSchema, value: shownValue })),
+  /** What is still missing, or where the key comes from. */
+  note: z.string().optional(),
+});
+
+export type AgentSettings = z.infer<typeof agentSettingsSchema>;
+export type SettingsPlace = z.infer<typeof settingsPlaceSchema>;
+export type ShownValue = z.infer<typeof shownValue>;
+export type McpSettings = z.infer<typeof mcpSettingsSchema>;

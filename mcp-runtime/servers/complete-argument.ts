@@ -1,0 +1,17 @@
+import type { CompleteRequest } from '@modelcontextprotocol/client';
+import { userCaller } from '../calls/caller';
+import type { Mcp } from '../install/installed';
+import type { Studio } from '../studio';
+
+const TIMEOUT_SECONDS = 2;
+
+/** A server's own suggestions for an argument. Only one that is running is asked: typing must start nothing. */
+export async function completeArgument(studio: Studio, mcp: Mcp, params: CompleteRequest['params']): Promise<string[]> {
+  if (studio.pool.state(mcp.id).status !== 'running') return [];
+  const caller = userCaller({ kind: 'cli', attended: false });
+  return studio.pool
+    .use(caller, mcp, { timeoutSeconds: TIMEOUT_SECONDS }, async ({ client, options }) =>
+      client.getServerCapabilities()?.completions ? (await client.complete(params, options)).completion.values : [],
+    )
+    .catch(() => []);
+}

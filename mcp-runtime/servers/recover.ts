@@ -1,0 +1,68 @@
+import { AuthorizationNeeded, howToAuthorize } from '../auth/remote-session';
+import type { Caller } from '../calls/caller';
+import type { Mcp } from '../install/installed';
+import { messageOf, StudioError } from '../protocol/errors';
+import type { Studio } from '../studio';
+import { SessionLost } from './connection';
+
+const EXPIRY = /\b401\b|invalid_token|expired_token|token (has|is) expired/i;
+// One to sign in and one for a wider scope. A server that wants still more would ask for ever.
+const MAX_AUTHORIZATIONS = 2;
+
+/** After a failure that says so, refreshes a manifest's OAuth token and tries once more. The new token restarts the server. */
+async function withFreshToken<T>(
+  studio: Studio,
+  mcp: Mcp,
+  attempt: () => Promise<T>,
+  failureIn?: (result: T) => string | undefined,
+): Promise<T> {
+  const stale = await studio.credentials.get(mcp, 'access_token');
+  let failure: string | undefined;
+  try {
+    const result = await attempt();
+    failure = failureIn?.(result);
+    if (!EXPIRY.test(failure ?? '')) return result;
+  } catch (error) {
+    failure = messageOf(error);
+    if (!(
+      error instanceof StudioError &&
+      ['server_failed', 'unauthorized'].includes(error.code) &&
+      EXPIRY.test(failure)
+    ))
+      throw error;
+  }
+  try {
+    await (await import('../auth/manifest-oauth')).refreshByManifest(studio, mcp, stale);
+  } catch (error) {
+    const message = `${failure ?? ''}\nThe token could not be refreshed. ${messageOf(error)} ${howToAuthorize(mcp.id)}`;
+    throw new StudioError('unauthorized', studio.secrets.maskText(message));
+  }
+  return attempt();
+}
+
+async function authorizeIfWanted(studio: Studio, caller: Caller, mcp: Mcp, needed: AuthorizationNeeded): Promise<void> {
+  if (caller.client.kind === 'mobile' || mcp.manifest.auth.fields.some(({ required }) => required)) throw needed;
+  const { authorize, offerAuthorization } = await import('../auth/authorize');
+  await authorize(studio, mcp, await offerAuthorization(studio, caller, mcp, needed), needed.challenge);
+}
+
+/** Tries again after the failures that Studio can mend. Each means that the server did not do the work. */
+export async function recovering<T>(
+  studio: Studio,
+  { caller, mcp, failureIn }: { caller: Caller; mcp: Mcp; failureIn?: (result: T) => string | undefined },
+  attempt: () => Promise<T>,
+): Promise<T> {
+  let reconnected = false;
+  for (let authorizations = 0; ;) {
+    try {
+      return await (mcp.manifest.auth.type.startsWith('oauth')
+        ? withFreshToken(studio, mcp, attempt, failureIn)
+        : attempt());
+    } catch (error) {
+      if (error instanceof SessionLost && !reconnected) reconnected = true;
+      else if (error instanceof AuthorizationNeeded && authorizations++ < MAX_AUTHORIZATIONS)
+        await authorizeIfWanted(studio, caller, mcp, error);
+      else throw error;
+    }
+  }
+}

@@ -1,0 +1,19 @@
+import type { Caller, ClientInfo } from '../calls/caller';
+import type { EventMessage } from '../protocol/events';
+import type { Method, Params, Result } from '../protocol/requests';
+import type { Studio } from '../studio';
+
+/** The session that a request arrived on. */
+export interface RequestContext {
+  studio: Studio;
+  client: ClientInfo;
+  watched: Set<string>;
+  /** For work outside any tab. It has nowhere to ask, and ends with the session. */
+  caller: Caller;
+  send: (event: EventMessage) => void;
+}
+
+/** The handlers of the requests whose names start with one of `Prefix`. */
+export type Handlers<Prefix extends string = string> = {
+  [M in Method & `${Prefix}:${string}`]: (context: RequestContext, params: Params<M>) => Promise<Result<M>> | Result<M>;
+};

@@ -1,0 +1,36 @@
+import { authorize, browserFor, signOut } from '../auth/authorize';
+import { configure, mcpSettings } from '../install/configure';
+import { setEnabled } from '../install/enable';
+import { uninstall } from '../install/install';
+import { listServers, toolInfo } from '../servers/server-info';
+import { readLog } from '../servers/server-log';
+import type { Studio } from '../studio';
+import type { Handlers } from './handler';
+
+/** A slug becomes part of a path, so it must be that of a real project. */
+const slugOf = ({ projects }: Studio, project?: string): string | undefined =>
+  project && (projects.info(project) ?? projects.find(project)).slug;
+
+export const serverHandlers: Handlers<'servers' | 'mcp'> = {
+  'servers:list': ({ studio }) => listServers(studio),
+  async 'servers:tools'({ studio, caller }, { server }) {
+    const mcp = studio.installed.get(server);
+    return (await studio.pool.listing(caller, mcp)).tools.map((tool) => toolInfo(mcp, tool));
+  },
+  'servers:start': ({ studio, caller }, { server }) =>
+    studio.pool.use(caller, studio.installed.get(server), {}, () => Promise.resolve()),
+  'servers:stop': ({ studio }, { server }) => studio.pool.stop(studio.installed.find(server).id),
+  'servers:log': ({ studio }, { server }) => readLog(studio, studio.installed.find(server).id),
+
+  'mcp:settings': ({ studio }, { server, project }) =>
+    mcpSettings(studio, studio.installed.get(server), slugOf(studio, project)),
+  'mcp:configure': ({ studio }, { server, project, values }) =>
+    configure(studio, studio.installed.get(server), values, slugOf(studio, project)),
+  'mcp:enable': ({ studio }, { server, tool, enabled }) =>
+    setEnabled(studio, studio.installed.get(server).id, tool, enabled),
+  'mcp:revoke': ({ studio }, { server, tool }) => studio.approvals.revoke(studio.installed.get(server).id, tool),
+  'mcp:authorize': ({ studio, caller }, { server }) =>
+    authorize(studio, studio.installed.get(server), browserFor(studio, caller)),
+  'mcp:sign-out': ({ studio }, { server }) => signOut(studio, studio.installed.get(server)),
+  'mcp:uninstall': async ({ studio }, { server }) => void (await uninstall(studio, server)),
+};

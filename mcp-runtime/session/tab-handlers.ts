@@ -1,0 +1,26 @@
+import { complete } from '../commands/complete';
+import type { Handlers } from './handler';
+
+export const tabHandlers: Handlers<'tabs' | 'tab' | 'projects' | 'elicit' | 'commands'> = {
+  'tabs:list': ({ studio }) => studio.tabs.list(),
+  'tabs:create': ({ studio }, { name }) => studio.tabs.create(name),
+  'projects:list': ({ studio }) => studio.projects.list(),
+
+  'tab:watch'({ studio, watched, send }, { tab }) {
+    const snapshot = studio.tabs.get(tab).snapshot();
+    watched.add(tab);
+    send({ event: 'tab:snapshot', data: { tab, snapshot } });
+  },
+  'tab:unwatch': ({ watched }, { tab }) => void watched.delete(tab),
+  'tab:earlier': ({ studio }, { tab, before }) => studio.tabs.get(tab).earlier(before),
+  'tab:result': ({ studio }, { tab, part }) => studio.tabs.get(tab).result(part),
+  async 'tab:send'({ studio, client }, { tab, line }) {
+    const { turn, effects } = await studio.tabs.get(tab).send(line, client);
+    return { turn: turn.id, effects };
+  },
+  'tab:stop': ({ studio }, { tab }) => studio.tabs.get(tab).stop(),
+  'tab:close': ({ studio }, { tab }) => studio.tabs.close(tab),
+
+  'elicit:answer': ({ studio, client }, { id, answer }) => studio.questions.answer(id, answer, client),
+  'commands:complete': ({ studio, client }, { line }) => complete(studio, line, client.kind),
+};

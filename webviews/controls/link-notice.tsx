@@ -1,0 +1,14 @@
+import type { JSX } from 'preact';
+import { shell } from '../shell/connect';
+import type { LinkState } from '../shell/shell';
+import { Notice } from './notice';
+
+const TEXTS: Partial<Record<LinkState, string>> = {
+  lost: 'The connection to Studio is lost. Trying again… If Studio was restarted, open its new link.',
+  'signed-out': 'Open the link that "mcp-studio serve" printed. It signs you in.',
+};
+
+export function LinkNotice(): JSX.Element | null {
+  const text = TEXTS[shell.link.value];
+  return text ? <Notice level="warning" text={text} /> : null;
+}

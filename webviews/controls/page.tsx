@@ -1,0 +1,42 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { shell } from '../shell/connect';
+import { Icon } from './icon';
+import { LinkNotice } from './link-notice';
+import './page.css';
+
+interface TabsProps<Id extends string> {
+  label: string;
+  tabs: Record<Id, string>;
+  current: Id;
+  onSelect: (id: Id) => void;
+}
+
+export function Tabs<Id extends string>({ label, tabs, current, onSelect }: TabsProps<Id>): JSX.Element {
+  return (
+    <nav class="tabs" aria-label={label}>
+      {(Object.keys(tabs) as Id[]).map((id) => (
+        <button type="button" key={id} aria-current={id === current} onClick={() => onSelect(id)}>
+          {tabs[id]}
+        </button>
+      ))}
+    </nav>
+  );
+}
+
+/** The frame of every view but the chat. */
+export function Page({ title, children }: { title: string; children: ComponentChildren }): JSX.Element {
+  return (
+    <main class="page">
+      <header class="actions">
+        {!shell.inEditor && (
+          <a class="icon-button" href="." aria-label="Back to the chat" title="Back to the chat">
+            <Icon name="arrow-left" />
+          </a>
+        )}
+        <h1>{title}</h1>
+      </header>
+      <LinkNotice />
+      {children}
+    </main>
+  );
+}

@@ -1,0 +1,25 @@
+import '../controls/controls.css';
+import { render, type JSX } from 'preact';
+import type { SettingsPlace } from '../../mcp-runtime/protocol/settings';
+import { Page, Tabs } from '../controls/page';
+import { AgentSection } from './agent-section';
+import { goTo, place } from './place';
+import { ServersSection } from './servers-section';
+
+type Section = SettingsPlace['section'];
+
+const TITLES: Record<Section, string> = { agent: 'AI Agent', servers: 'MCP Servers' };
+const SECTIONS: Record<Section, () => JSX.Element> = { agent: AgentSection, servers: ServersSection };
+
+function Settings(): JSX.Element {
+  const { section } = place.value;
+  const Current = SECTIONS[section];
+  return (
+    <Page title="Settings">
+      <Tabs label="Sections" tabs={TITLES} current={section} onSelect={(chosen) => goTo({ section: chosen })} />
+      <Current />
+    </Page>
+  );
+}
+
+render(<Settings />, document.getElementById('root') ?? document.body);

@@ -1,0 +1,103 @@
+import type { JSX } from 'preact';
+import type { ServerInfo } from '../../mcp-runtime/protocol/servers';
+import { Button } from '../controls/button';
+import { ConfirmButton } from '../controls/confirm-button';
+import { Loading } from '../controls/loading';
+import { Notice } from '../controls/notice';
+import { useAction } from '../controls/use-action';
+import { shell } from '../shell/connect';
+import { useRequest } from '../shell/use-request';
+import { Credentials } from './credentials';
+import { goTo, place } from './place';
+import { StoredValues } from './stored-values';
+import { Tools } from './tools';
+
+const { client } = shell;
+
+function Heading({
+  id: server,
+  name,
+  version,
+  description,
+  source,
+  bundled,
+  enabled,
+  status,
+  problem,
+}: ServerInfo): JSX.Element {
+  const action = useAction();
+  return (
+    <div class="stack">
+      <div class="actions">
+        <h2 class="grow">{name}</h2>
+        {status !== 'broken' && (
+          <Button onClick={() => action.run(() => client.request('mcp:enable', { server, enabled: !enabled }))}>
+            {enabled ? 'Disable' : 'Enable'}
+          </Button>
+        )}
+        {!bundled && (
+          <ConfirmButton
+            label="Uninstall"
+            question="Remove it and its credentials?"
+            onConfirm={() => action.run(() => client.request('mcp:uninstall', { server }))}
+          />
+        )}
+      </div>
+      <p class="muted">{[server, version, source].filter(Boolean).join(' · ')}</p>
+      {description && <p>{description}</p>}
+      {[action.problem, problem].map((text) => text && <Notice key={text} level="error" text={text} />)}
+    </div>
+  );
+}
+
+function Details({ server }: { server: string }): JSX.Element {
+  const projects = useRequest('projects:list', {}, 'tabs:changed').data ?? [];
+  const project = projects.find(({ slug }) => slug === place.value.project);
+  const { data, error, reload } = useRequest(
+    'mcp:settings',
+    { server, project: project?.slug },
+    'servers:changed',
+    'settings:changed',
+  );
+  if (!data) return <Loading error={error} />;
+  return (
+    <>
+      <Credentials {...data} />
+      {data.storage.length > 0 && (
+        <StoredValues server={server} storage={data.storage} projects={projects} project={project} />
+      )}
+      <Tools {...data} onChange={reload} />
+      {data.terms.length > 0 && (
+        <section class="stack group">
+          <h3>What it runs and asks for</h3>
+          <pre class="muted">{data.terms.join('\n')}</pre>
+        </section>
+      )}
+    </>
+  );
+}
+
+export function ServersSection(): JSX.Element {
+  const { data: servers, error } = useRequest('servers:list', {}, 'servers:changed');
+  const current = servers?.find(({ id }) => id === place.value.server) ?? servers?.[0];
+  if (!servers || !current) return <Loading error={error} />;
+  return (
+    <div class="split">
+      <div class="stack">
+        <nav class="list" aria-label="MCP servers">
+          {servers.map(({ id, name, status }) => (
+            <button type="button" key={id} aria-current={id === current.id} onClick={() => goTo({ server: id })}>
+              <span>{name}</span>
+              <span class="muted">{status}</span>
+            </button>
+          ))}
+        </nav>
+        <p class="muted">Add more in the chat, with /import, /gallery or /install.</p>
+      </div>
+      <div class="stack" key={current.id}>
+        <Heading {...current} />
+        {current.status !== 'broken' && <Details server={current.id} />}
+      </div>
+    </div>
+  );
+}
