@@ -1,0 +1,22 @@
+import { describeReport, reportFailure } from '../../import/report';
+import { NOT_ON_PHONES, type Command } from '../command';
+import { unquote } from '../words';
+
+export const importCommand: Command = {
+  name: 'import',
+  usage: '[file]',
+  summary: "Import the MCP servers in other clients' configs",
+  details: [
+    'With no file, it looks for those of Claude Desktop, Claude Code, Cursor, VS Code, Windsurf, Cline, Zed, Codex and Gemini CLI.',
+  ],
+  clients: NOT_ON_PHONES,
+  async run({ studio, caller, out }, text) {
+    const { importConfigs } = await import('../../import/import-configs');
+    const report = await importConfigs(studio, caller, unquote(text) || undefined);
+    const { done, problems } = describeReport(report);
+    if (done.length > 0) out.text(done.join('\n'));
+    for (const problem of problems) out.warn(problem);
+    const failure = reportFailure(report);
+    if (failure) throw failure;
+  },
+};

@@ -1,0 +1,56 @@
+/**
+ * - `editor`: `${userHome}`, `${workspaceFolder}`, `${input:id}` and their like
+ * - `env`: `${env:V}`
+ * - `braces`: `${V}` and `${V:-default}`
+ * - `bare`: `$V` anywhere
+ * - `lone`: `$V` only where it cannot be part of a password or a script
+ */
+export type VariableForm = 'editor' | 'env' | 'braces' | 'bare' | 'lone';
+
+/** How one client reads its config. */
+export interface Dialect {
+  /** Its name in reports. */
+  client: string;
+  label: string;
+  variables: VariableForm[];
+  /** A `url` with no type is SSE. */
+  sseByDefault?: boolean;
+  timeoutUnit?: 's' | 'ms';
+  /** It has no working directory of the user's choosing to start a server in. */
+  startsAtHome?: boolean;
+}
+
+export const DIALECTS = {
+  claudeDesktop: { client: 'claude-desktop', label: 'Claude Desktop', variables: [], startsAtHome: true },
+  claudeCode: { client: 'claude-code', label: 'Claude Code', variables: ['braces'], timeoutUnit: 'ms' },
+  cursor: { client: 'cursor', label: 'Cursor', variables: ['editor', 'env'] },
+  vscode: { client: 'vscode', label: 'VS Code', variables: ['editor', 'env'] },
+  windsurf: { client: 'windsurf', label: 'Windsurf', variables: ['env'], startsAtHome: true },
+  cline: { client: 'cline', label: 'Cline', variables: ['env'], sseByDefault: true, timeoutUnit: 's' },
+  zed: { client: 'zed', label: 'Zed', variables: [] },
+  codex: { client: 'codex', label: 'Codex', variables: [] },
+  gemini: {
+    client: 'gemini-cli',
+    label: 'Gemini CLI',
+    variables: ['braces', 'bare'],
+    sseByDefault: true,
+    timeoutUnit: 'ms',
+  },
+  unknown: { client: 'unknown', label: 'another client', variables: ['editor', 'env', 'braces', 'lone'] },
+} satisfies Record<string, Dialect>;
+
+const TELLTALE_KEYS: [Dialect, string[]][] = [
+  [DIALECTS.gemini, ['httpUrl', 'includeTools', 'excludeTools', 'trust']],
+  [DIALECTS.windsurf, ['serverUrl']],
+  [DIALECTS.cline, ['autoApprove', 'transportType', 'streamableHttp']],
+  [DIALECTS.cursor, ['envFile']],
+];
+
+/** The dialect of `mcpServers` entries whose file could be anyone's. */
+export function guessDialect(entries: Record<string, unknown>[]): Dialect {
+  const words = entries.flatMap((entry) => [...Object.keys(entry), entry.type]);
+  const [only, other] = TELLTALE_KEYS.filter(([, keys]) => keys.some((key) => words.includes(key)));
+  if (!only || other) return DIALECTS.unknown;
+  // Clients borrow each other's keys, so a guess rules out no form of variable.
+  return { ...only[0], variables: [...only[0].variables, ...DIALECTS.unknown.variables] };
+}

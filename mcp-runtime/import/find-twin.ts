@@ -1,0 +1,38 @@
+import { localId } from '../install/from-manifest';
+import type { Mcp } from '../install/installed';
+import type { Manifest } from '../manifest/schema';
+import { stableJson } from '../state/hash';
+import type { Studio } from '../studio';
+import { draftOf, type Draft } from './draft';
+import type { Found } from './read-config';
+
+export const sourceOf = ({ file }: Found): string => `import:${file}`;
+
+/** Leaves out what clients differ on for one and the same server. */
+function launchOf({ mcp }: Manifest): string {
+  return stableJson({ ...mcp, transport: undefined, timeout_seconds: undefined, cwd: undefined });
+}
+
+async function hasSameValues({ credentials }: Studio, mcp: Mcp, { values }: Draft): Promise<boolean> {
+  for (const [key, value] of Object.entries(values)) {
+    if ((await credentials.get(mcp, key)) !== value) return false;
+  }
+  return true;
+}
+
+/** Why an entry need not be imported, if an installed MCP of its name is the same server. */
+export async function findTwin(studio: Studio, found: Found): Promise<{ id: string; reason: string } | undefined> {
+  const base = localId(found.name);
+  for (const mcp of studio.installed.usable().filter(({ manifest }) => localId(manifest.name) === base)) {
+    const { id, manifest, record } = mcp;
+    const draft = draftOf(studio, found, id);
+    const [cwd, otherCwd] = [manifest.mcp.cwd, draft.manifest.mcp.cwd];
+    if (launchOf(manifest) !== launchOf(draft.manifest) || (cwd && otherCwd && cwd !== otherCwd)) continue;
+    if (await hasSameValues(studio, mcp, draft)) return { id, reason: `It is already installed as ${id}.` };
+    // From another entry, other credentials mean a second account. From this one, they were changed on one side.
+    if (record.source === sourceOf(found) && manifest.name === found.name && cwd === otherCwd) {
+      return { id, reason: `It is already installed as ${id}, with other credentials. /configure ${id} changes them.` };
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,60 @@
+import { isSecretValue, looksLikeToken, type Suspicion } from './secret-signs';
+
+/** Takes a secret, with a name for it, and returns what stands in its place. */
+export type Hide = (name: string, secret: string) => string;
+
+// References have been replaced by private-use characters (\p{Co}) by now, so these patterns cannot cut into one.
+const SCHEME = /^(?:bearer|basic|token|bot|api-?key) +/i;
+// People leave "/" and "#" in a password unescaped, so after a colon only a port rules a login out.
+const USER_INFO = /(?<=:\/\/)(?:[^\s/?#"']+|[^\s/?#"':]*:(?![\d\p{Co}]+[/?#])[^\s"'@]+)(?=@)/gu;
+const QUERY = /(?<=[?&#])([\w.-]+)=([^\s&#"']+)/g;
+const HEADER_LINE = /^([\w-]+)(: *)(?!\/\/)(.+)$/;
+const ASSIGNMENT = /^([\w.-]+)(=)([^;]+)$/;
+const QUOTED_PAIR = /(?<![\w.-])([\w.-]+)((?:(?:\\?")?\s*[:=]\s*|(?<=--[\w-]+) +)(\\?["']))(.+?)(?=\3)/g;
+const BARE_PAIR = /(?<![\w.?&#-])(--[\w-]+(?= +[^\s-])|[\w.-]+(?==))( +|=)([^\s;"']+)/g;
+const CREDENTIAL = /(?<=\b(?:Bearer|Basic) )[\w+/=.~-]{6,}/g;
+// Not a digest, a commit or a version, which follow "sha256:", "#" or "@".
+const WORD = /(?<![\w+.@#-]|sha256:)[\w+.-]{16,}={0,2}/g;
+
+function hideWhole(name: string, value: string, hide: Hide): string {
+  const scheme = SCHEME.exec(value)?.[0] ?? '';
+  const rest = value.slice(scheme.length);
+  if (rest === '') return value;
+  if (!/\p{Co}/u.test(rest)) return scheme + hide(name, rest);
+  // Beside a reference, short text is a separator or a user's name.
+  return scheme + rest.replace(/\P{Co}{8,}/gu, (literal) => hide(name, literal));
+}
+
+/** Hides the secrets inside an address, a connection string, a line of shell or a piece of JSON. */
+export function hideWithin(name: string, text: string, hide: Hide): string {
+  const named = (key: string, value: string): string =>
+    isSecretValue(key, value, 'low') ? hideWhole(key, value, hide) : value;
+  const hidden = text
+    .replace(USER_INFO, (login) => hideWhole(`${name}_login`, login, hide))
+    .replace(QUERY, (_, key: string, value: string) => `${key}=${named(key, value)}`)
+    .replace(QUOTED_PAIR, (_, key: string, joint: string, __, value: string) => key + joint + named(key, value))
+    .replace(BARE_PAIR, (_, key: string, joint: string, value: string) => key + joint + named(key, value))
+    .replace(CREDENTIAL, (token) => hide(name, token));
+  // A folder may well be named by a hash.
+  const isPath = /^([\w-]+=)?(~|\.\.?|[a-z]:|\p{Co})?[\\/](?!.*:\/\/)/iu.test(text);
+  return hidden.replace(WORD, (word, at: number) =>
+    looksLikeToken(word) && !(isPath && /[\\/]/.test(hidden.charAt(at - 1))) ? hide(name, word) : word,
+  );
+}
+
+export function hideInValue(name: string, value: string, suspicion: Suspicion, hide: Hide): string {
+  return isSecretValue(name, value, suspicion) ? hideWhole(name, value, hide) : hideWithin(name, value, hide);
+}
+
+/** An argument is named by the flag before it, or by itself as in `--key=…`, `KEY=…` and `X-Key: …`. */
+export function hideInArgument(previous: string, argument: string, hide: Hide): string {
+  const flag = /^--?([\w-]+)$/.exec(previous)?.[1] ?? '';
+  if (!argument.startsWith('-') && isSecretValue(flag, argument, 'low'))
+    return hideWhole(flag || 'token', argument, hide);
+  const isHeader = /^(H|headers?)$/.test(flag);
+  const pair = ASSIGNMENT.exec(argument) ?? HEADER_LINE.exec(argument);
+  const [, name = '', joint = '', value = ''] = pair ?? [];
+  if (pair && isSecretValue(name, value, isHeader ? 'high' : 'low')) return name + joint + hideWhole(name, value, hide);
+  if (joint === '=' && name.startsWith('-')) return name + joint + hideInArgument(name, value, hide);
+  return hideWithin(flag || 'token', argument, hide);
+}

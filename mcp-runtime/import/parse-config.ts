@@ -1,0 +1,19 @@
+import { parse as parseToml, TomlError } from 'smol-toml';
+import { StudioError } from '../protocol/errors';
+import { parseJson } from '../state/parse-json';
+
+// A table header or a `key =` line, neither of which a JSON config has.
+const TOML_LINE = /^[ \t]*(\[[ \t]*["']?mcp_servers\b|mcp_servers\b.*=)/m;
+
+/** Parses JSON or TOML, whatever the file is called. */
+export function parseConfig(text: string, file: string): unknown {
+  if (!/\.toml$/i.test(file) && !TOML_LINE.test(text)) return parseJson(text, file, 'invalid_input');
+  try {
+    return parseToml(text.replace(/\r\n?/g, '\n'));
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    // The rest of the message quotes the file, tokens and all.
+    const cause = error.message.replace(/^Invalid TOML document: |\n[^]*/g, '');
+    throw new StudioError('invalid_input', `${file}, line ${error.line}, column ${error.column}: ${cause}.`);
+  }
+}

@@ -1,0 +1,32 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { userCaller } from '../../../mcp-runtime/calls/caller';
+import { importConfigs } from '../../../mcp-runtime/import/import-configs';
+import { resolveLaunch } from '../../../mcp-runtime/servers/launch';
+import { Sandbox, SCRIPT } from '../../support/sandbox.js';
+
+export const URL = 'https://tides.example.org/mcp';
+
+export const ids = (list) => list.map(({ id }) => id);
+
+export class ImportBox extends Sandbox {
+  import(file, studio = this.studio) {
+    return importConfigs(studio, userCaller(SCRIPT), file);
+  }
+
+  importServers(mcpServers, file = 'copy.json') {
+    return this.import(this.write(file, { mcpServers }));
+  }
+
+  launch(name) {
+    return resolveLaunch(this.studio, this.studio.installed.get(name));
+  }
+
+  /** Every file in the state folder, as one text. */
+  stateText() {
+    return readdirSync(this.state, { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map((entry) => readFileSync(join(entry.parentPath, entry.name), 'utf8'))
+      .join('\n');
+  }
+}
