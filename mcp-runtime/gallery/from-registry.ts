@@ -1,0 +1,36 @@
+import { fromManifest } from '../install/from-manifest';
+import type { Fetch } from '../install/install';
+import { failureOf, StudioError } from '../protocol/errors';
+import { checkShape } from '../state/check-shape';
+import type { Studio } from '../studio';
+import { fetchJson, placeOf } from './fetch-json';
+import { serversUrl } from './registry-list';
+import { listingShape } from './server-json';
+import { serverManifest } from './server-manifest';
+import { SERVER_NAME } from './sources';
+
+/** Installs the latest version of a server in the MCP Registry. */
+export function fromRegistry(studio: Studio, name: string): Fetch {
+  return async (staged, progress) => {
+    if (!SERVER_NAME.test(name)) {
+      const example = 'such as io.github.example/tides. /gallery lists them';
+      throw new StudioError('invalid_input', `"${name}" is not the name of a server in the MCP Registry, ${example}.`);
+    }
+    const url = serversUrl(studio.settings.get('gallery.registry_url'));
+    url.pathname += `/${encodeURIComponent(name)}/versions/latest`;
+    progress.log(`Looking up ${name} in the MCP Registry`);
+    const answer = await fetchJson(url, progress.signal).catch((error: unknown) => {
+      if (failureOf(error).code !== 'not_found') throw error;
+      throw new StudioError('not_found', `The MCP Registry at ${url.origin} has no ${name}. /gallery searches it.`);
+    });
+    const server = checkShape(listingShape, answer, { source: placeOf(url), code: 'install_failed' });
+    if (server.name.toLowerCase() !== name.toLowerCase()) {
+      throw new StudioError('install_failed', `The MCP Registry was asked for ${name}, and sent ${server.name}.`);
+    }
+    if (server.status === 'deleted') {
+      throw new StudioError('install_failed', `${name} has been deleted from the MCP Registry.`);
+    }
+    if (server.status === 'deprecated') progress.log(`${name} is deprecated.`);
+    return fromManifest(serverManifest(server), `registry:${server.name}`)(staged, progress);
+  };
+}
