@@ -9,6 +9,9 @@ const NEEDED = [
   },
   { commands: ['script'], packages: ['bsdutils'] },
   { commands: ['ps'], packages: ['procps'] },
+  { commands: ['git'], packages: ['git'] },
+  { commands: ['gnome-keyring-daemon'], packages: ['gnome-keyring'], given: process.platform !== 'linux' },
+  { commands: ['dbus-daemon'], packages: ['dbus'], given: process.platform !== 'linux' },
 ];
 
 /** Installs what is missing where apt may be used without a password, and else says what to install. */

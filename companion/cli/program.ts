@@ -57,6 +57,12 @@ export function createProgram(): Command {
       invoke(import('./commands/install'), ({ install }, invocation) => install(invocation, { source, args, path })),
     );
   program
+    .command('import [file]')
+    .description("import the MCP servers in other clients' configs")
+    .action((file?: string) =>
+      invoke(import('./commands/import'), ({ importServers }, invocation) => importServers(invocation, file)),
+    );
+  program
     .command('update <id>')
     .description('fetch and build an MCP again')
     .action((id: string) => invoke(import('./commands/install'), ({ update }, invocation) => update(invocation, id)));

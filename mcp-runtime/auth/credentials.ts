@@ -47,6 +47,13 @@ export class Credentials {
     if (own) return own;
     const owner = storeOwner(this.installed, store);
     if (owner?.id !== reader.id && mayReadStore(reader, store, owner)) return owner ? this.get(owner, key) : '';
+    const required = reader.manifest.auth.fields.find((field) => field.key === key && field.required);
+    if (isOwn && required) {
+      throw new StudioError(
+        'unauthorized',
+        `${reader.id} needs ${required.label ?? key}. Enter it with "/configure ${reader.id}".`,
+      );
+    }
     if (isOwn) return '';
     throw new StudioError(
       'forbidden',

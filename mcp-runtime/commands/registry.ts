@@ -5,7 +5,9 @@ import { call } from './builtin/call';
 import { config } from './builtin/config';
 import { configure } from './builtin/configure';
 import { disable, enable } from './builtin/enable';
+import { gallery } from './builtin/gallery';
 import { helpCommand } from './builtin/help';
+import { importCommand } from './builtin/import';
 import { install, uninstall, update } from './builtin/install';
 import { mcpServers } from './builtin/mcp-servers';
 import { project } from './builtin/project';
@@ -22,6 +24,8 @@ export const BUILT_IN: Command[] = [
   install,
   update,
   uninstall,
+  importCommand,
+  gallery,
   enable,
   disable,
   configure,

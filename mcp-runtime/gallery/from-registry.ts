@@ -1,5 +1,6 @@
-import { fromManifest } from '../install/from-manifest';
+import { freeId, fromManifest } from '../install/from-manifest';
 import type { Fetch } from '../install/install';
+import { lastSegment } from '../install/installed';
 import { failureOf, StudioError } from '../protocol/errors';
 import { checkShape } from '../state/check-shape';
 import type { Studio } from '../studio';
@@ -31,6 +32,14 @@ export function fromRegistry(studio: Studio, name: string): Fetch {
       throw new StudioError('install_failed', `${name} has been deleted from the MCP Registry.`);
     }
     if (server.status === 'deprecated') progress.log(`${name} is deprecated.`);
-    return fromManifest(serverManifest(server), `registry:${server.name}`)(staged, progress);
+    const source = `registry:${server.name}`;
+    const [publisher = '', own = ''] = server.name.split('/');
+    // Half the Registry is named "mcp".
+    const id = freeId(
+      studio,
+      /^(mcp|server|mcp-server)$/i.test(own) ? lastSegment(publisher) : own,
+      (other) => other === source,
+    );
+    return fromManifest(serverManifest(server, id), source)(staged, progress);
   };
 }

@@ -4,6 +4,7 @@ import { checkShape } from '../state/check-shape';
 import { readEach, skippedNotes, type Answer, type GalleryEntry } from './entry';
 import { fetchJson, placeOf } from './fetch-json';
 import { listingShape, type RegistryServer } from './server-json';
+import { localId } from '../install/from-manifest';
 import { serverManifest } from './server-manifest';
 import { isSafeSource } from './sources';
 
@@ -29,7 +30,7 @@ export function serversUrl(setting: string): URL {
 /** The package or address itself, where that says all that the server needs. */
 function plainSource(server: RegistryServer): string | undefined {
   try {
-    const { mcp, auth } = serverManifest(server);
+    const { mcp, auth } = serverManifest(server, localId(server.name));
     const { command, args = [], url, env, headers } = mcp;
     if (auth || Object.keys({ ...env, ...headers }).length > 0) return undefined;
     if (url) return command || LOOKS_LIKE_GIT.test(url) ? undefined : url;

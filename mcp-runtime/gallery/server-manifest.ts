@@ -1,7 +1,6 @@
 import coerceVersion from 'semver/functions/coerce';
 import validVersion from 'semver/functions/valid';
 import type * as z from 'zod';
-import { localId } from '../install/from-manifest';
 import { referencesIn } from '../manifest/interpolate';
 import type { ManifestInput } from '../manifest/schema';
 import { StudioError } from '../protocol/errors';
@@ -36,8 +35,7 @@ function waysToRun({ packages, remotes }: RegistryServer): Way[] {
     .map(({ way }) => way);
 }
 
-function manifestBy(server: RegistryServer, way: Way): ManifestInput {
-  const id = localId(server.name.slice(server.name.indexOf('/') + 1));
+function manifestBy(server: RegistryServer, id: string, way: Way): ManifestInput {
   const inputs = new Inputs(id);
   const mcp = way(inputs);
   // Checked on the finished text, as pieces that are harmless apart can join into a reference.
@@ -57,11 +55,11 @@ function manifestBy(server: RegistryServer, way: Way): ManifestInput {
 }
 
 /** A manifest for the first of the server's packages and remotes that Studio can run. */
-export function serverManifest(server: RegistryServer): ManifestInput {
+export function serverManifest(server: RegistryServer, id: string): ManifestInput {
   const causes = new Set<string>();
   for (const way of waysToRun(server)) {
     try {
-      return manifestBy(server, way);
+      return manifestBy(server, id, way);
     } catch (error) {
       if (!(error instanceof StudioError)) throw error;
       causes.add(oneLine(error.message).replace(/\.$/, ''));

@@ -97,7 +97,7 @@ export async function missingCredentials(studio: Studio, mcp: Mcp): Promise<stri
     .map(({ key }) => key);
   if (type.startsWith('oauth')) wanted.push('access_token');
   const values = await Promise.all(
-    wanted.map((key) => studio.credentials.lookUp(mcp, mcp.manifest.auth.store_as ?? '', key)),
+    wanted.map((key) => studio.credentials.lookUp(mcp, mcp.manifest.auth.store_as ?? '', key).catch(() => '')),
   );
   return wanted.filter((_, index) => !values[index]);
 }

@@ -32,13 +32,7 @@ export async function installSource(
 ): Promise<InstallOutcome> {
   const { fetch, replaces } = plan(studio, request);
   const mcp = await install(studio, caller, fetch, { ...options, replaces });
-  // An unreadable vault is no reason to call a finished install failed; configuring will say what is wrong.
-  const needsCredentials =
-    mcp.locked === true ||
-    (await missingCredentials(studio, mcp).then(
-      ({ length }) => length > 0,
-      () => true,
-    ));
+  const needsCredentials = mcp.locked === true || (await missingCredentials(studio, mcp)).length > 0;
   if (needsCredentials && (!caller.client.attended || caller.client.yes)) {
     options.warn(`${mcp.id} needs credentials. Give them with "mcp-studio configure ${mcp.id}".`);
   }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { fromRegistry } from '../gallery/from-registry';
 import { MANIFEST_FILE } from '../manifest/schema';
 import { StudioError } from '../protocol/errors';
 import type { Studio } from '../studio';
@@ -18,6 +19,7 @@ const GIT =
 /** How to fetch whatever `/install` was given. */
 export function fromSource(studio: Studio, source: string): Fetch {
   if (source.startsWith('npm:')) return fromNpm(studio, source.slice('npm:'.length));
+  if (source.startsWith('registry:')) return fromRegistry(studio, source.slice('registry:'.length));
   if (GIT.test(source)) {
     if (source.startsWith('file:')) requireTrust(studio, decodeURIComponent(new URL(source).pathname));
     return fromGit(studio, source);

@@ -1,12 +1,14 @@
-import { realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { StudioError } from '../protocol/errors';
 import { contains } from '../state/contains';
 import type { Studio } from '../studio';
 
-/** Whether an existing path belongs to a workspace that the editor does not trust. */
+/** Whether a path belongs to a workspace that the editor does not trust. */
 export function isUntrusted({ host }: Studio, path: string): boolean {
   const folders = host.untrustedFolders?.() ?? [];
-  return folders.some((folder) => contains(folder, path) || contains(realpathSync(folder), realpathSync(path)));
+  return folders.some(
+    (folder) => contains(folder, path) || (existsSync(path) && contains(realpathSync(folder), realpathSync(path))),
+  );
 }
 
 export function requireTrust(studio: Studio, path: string): void {

@@ -57,7 +57,7 @@ const authField = z.looseObject({
   label: z.string().optional(),
   description: z.string().optional(),
   placeholder: z.string().optional(),
-  required: z.boolean().optional(),
+  required: z.boolean().optional().describe('The server is not started while this is blank.'),
   secret: z.boolean().default(false).describe('Keeps the value in the vault.'),
 });
 

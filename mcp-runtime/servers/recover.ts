@@ -41,7 +41,7 @@ async function withFreshToken<T>(
 }
 
 async function authorizeIfWanted(studio: Studio, caller: Caller, mcp: Mcp, needed: AuthorizationNeeded): Promise<void> {
-  if (caller.client.kind === 'mobile' || mcp.manifest.auth.fields.some(({ required }) => required)) throw needed;
+  if (caller.client.kind === 'mobile' || !caller.client.attended) throw needed;
   const { authorize, offerAuthorization } = await import('../auth/authorize');
   await authorize(studio, mcp, await offerAuthorization(studio, caller, mcp, needed), needed.challenge);
 }

@@ -8,7 +8,7 @@ export class Child {
   stdout = '';
   stderr = '';
   #events = new EventEmitter();
-  #seen = 0;
+  #seen = { stdout: 0, stderr: 0 };
   #ended = false;
 
   constructor(command, args, options) {
@@ -32,12 +32,12 @@ export class Child {
     });
   }
 
-  /** Waits for `pattern` on stdout, after the previous match. */
-  async expect(pattern) {
+  /** Waits for `pattern`, after the previous match. */
+  async expect(pattern, stream = 'stdout') {
     for (;;) {
-      const match = pattern.exec(stripVTControlCharacters(this.stdout).slice(this.#seen));
+      const match = pattern.exec(stripVTControlCharacters(this[stream]).slice(this.#seen[stream]));
       if (match) {
-        this.#seen += match.index + match[0].length;
+        this.#seen[stream] += match.index + match[0].length;
         return match;
       }
       if (this.#ended) throw new Error(`It ended without printing ${pattern}:\n${this.stdout}\n${this.stderr}`);

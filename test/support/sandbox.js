@@ -52,6 +52,7 @@ export class Sandbox {
       SHELL: '/usr/bin/false',
       LANG: 'C.UTF-8',
       MCP_WIDGET_KEYCHAIN: 'off',
+      BROWSER: '/usr/bin/true',
       DO_NOT_TRACK: '1',
       npm_config_update_notifier: 'false',
       npm_config_audit: 'false',

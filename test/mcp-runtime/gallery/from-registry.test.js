@@ -142,7 +142,7 @@ describe('installing from the MCP Registry', () => {
         const server = withPackage({ packageArguments: [{ name, isRequired: true, ...outer, variables: { v } }] });
         let manifest;
         try {
-          manifest = serverManifest(listingShape.parse(listing('tides', server)));
+          manifest = serverManifest(listingShape.parse(listing('tides', server)), 'local.tides');
         } catch (error) {
           return assert.match(error.message, /may not read/);
         }

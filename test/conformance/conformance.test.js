@@ -1,0 +1,60 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { build } from 'esbuild';
+import { Child } from '../support/child.js';
+import { need } from '../support/hooks.js';
+import { LOOPBACK_ONLY } from '../support/http.js';
+import { root, Sandbox } from '../support/sandbox.js';
+
+const SUITE = join(root, 'node_modules', '@modelcontextprotocol', 'conformance');
+
+describe("the official conformance suite, against Studio's own connection and auth code", function () {
+  this.timeout(300_000);
+
+  for (const [revision, count] of [
+    ['2025-11-25', 18],
+    ['2026-07-28', 32],
+  ]) {
+    it(`passes all ${count} client scenarios of ${revision}`, async function () {
+      const { node } = JSON.parse(need(this, process.env.TEST_CODE_SERVER, 'the Node 24 that "npm test" installs'));
+      const box = new Sandbox();
+      const driver = join(box.dir, 'driver.mjs');
+      const banner = {
+        js: "import { createRequire as __r } from 'node:module'; const require = __r(import.meta.url), __filename = import.meta.url;",
+      };
+      await build({
+        entryPoints: [join(import.meta.dirname, 'driver.js')],
+        outfile: driver,
+        bundle: true,
+        minify: true,
+        format: 'esm',
+        platform: 'node',
+        mainFields: ['module', 'main'],
+        banner,
+      });
+
+      const [, required] = /^client:\n([^]*?)^\w/m.exec(box.read(join(SUITE, 'requirements', `${revision}.yaml`)));
+      const scenarios = [...required.matchAll(/^\s+- (\S+)/gm)].map(([, name]) => name);
+      assert.equal(scenarios.length, count);
+
+      const args = [
+        '--require',
+        LOOPBACK_ONLY,
+        join(SUITE, 'dist', 'index.js'),
+        'client',
+        '--command',
+        `${process.execPath} ${driver}`,
+      ];
+      const { status, stdout, stderr } = await new Child(
+        node,
+        [...args, '--requirements', revision, '--timeout', '120000'],
+        { cwd: box.work, env: box.env },
+      ).done;
+      const report = stripVTControlCharacters(stdout + stderr);
+      const passed = scenarios.filter((name) => new RegExp(`✓ ${name}: [1-9]\\d* passed, 0 failed`).test(report));
+      assert.deepEqual(passed, scenarios, report);
+      assert.equal(status, 0, report);
+    });
+  }
+});
