@@ -50,6 +50,8 @@ export default defineConfig(
       'import-x/no-restricted-paths': ['error', { zones, basePath: import.meta.dirname }],
       'no-restricted-imports': ['error', { name: 'vscode', message: 'Only extension/ may import vscode.' }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // A host must go on speaking what the newest MCP revision deprecates: SSE, roots, sampling and logging.
+      '@typescript-eslint/no-deprecated': 'off',
       '@typescript-eslint/no-confusing-void-expression': 'off',
       '@typescript-eslint/no-meaningless-void-operator': 'off',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],

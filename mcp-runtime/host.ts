@@ -1,3 +1,5 @@
+import type { Model } from './agent/model';
+
 /** What a shell (the extension, the companion) gives to the Studio that it runs. */
 export interface Host {
   /** The folder of the package, which holds `dist/`. */
@@ -7,6 +9,14 @@ export interface Host {
   workspace(): string;
   /** The workspace's folders, while the editor does not trust them. Nothing is imported or installed from these. */
   untrustedFolders?(): string[];
+  /** Shows or hides the chat, where this shell has one to move. Returns whether it is visible then. */
+  movePanel?(action: 'show' | 'hide' | 'toggle'): Promise<boolean>;
+  /** The editor's own models. */
+  models?: {
+    list(): Promise<{ id: string; name: string }[]>;
+    /** The first one, where no id is given. */
+    open(id?: string): Promise<Model>;
+  };
   /** Opens an address in the user's browser. */
   openUrl(url: string): Promise<void>;
 }

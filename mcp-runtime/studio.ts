@@ -1,6 +1,7 @@
 import { Credentials } from './auth/credentials';
 import { Secrets } from './auth/secrets';
 import { Vault } from './auth/vault';
+import { Bridge } from './bridge/bridge';
 import { bundledMcps } from './bundled/manifests';
 import { Approvals } from './calls/approvals';
 import { Projects } from './chat/projects';
@@ -28,6 +29,7 @@ export class Studio {
   readonly credentials: Credentials;
   readonly questions: Questions;
   readonly approvals: Approvals;
+  readonly bridge = new Bridge(this);
   readonly pool: Pool;
   readonly projects: Projects;
   readonly tabs: Tabs;
@@ -49,9 +51,14 @@ export class Studio {
     this.tabs = new Tabs(this);
   }
 
-  /** For a Studio that stays open: follows what other processes change. */
+  /** For a Studio that stays open with views. */
   goLive(): void {
     this.live = true;
+    this.followChanges();
+  }
+
+  /** Follows what other processes change in the state folder. */
+  followChanges(): void {
     const serversChanged = (): void => {
       this.pool.prune();
       this.events.emit('servers:changed', {});
@@ -74,5 +81,6 @@ export class Studio {
     await Promise.all(this.#cleanups.splice(0).map((cleanup) => cleanup()));
     await this.tabs.stopAll();
     await this.pool.close();
+    await this.bridge.close();
   }
 }

@@ -5,6 +5,7 @@ import { parseNumber } from '../../mcp-runtime/protocol/fields';
 import { VERSION } from '../../mcp-runtime/version';
 import type { CallOptions } from './commands/call';
 import type { ConfigureOptions } from './commands/configure';
+import type { GatewayOptions } from './commands/gateway';
 import type { GlobalOptions, Invocation } from './invocation';
 
 function numberFrom(min: number, max: number, { whole = false } = {}): (text: string) => number {
@@ -15,6 +16,7 @@ function numberFrom(min: number, max: number, { whole = false } = {}): (text: st
   };
 }
 
+const port = numberFrom(0, 65535, { whole: true });
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 /** The command line. Each command's code loads only when it runs, and leaves its status in `process.exitCode`. */
@@ -132,9 +134,17 @@ export function createProgram(): Command {
     );
 
   program
+    .command('gateway')
+    .description('serve every enabled MCP as one MCP server, over stdio')
+    .option('--http', 'over HTTP on loopback, behind a token')
+    .option('--port <n>', 'the port for --http; 0 picks a free one', port)
+    .action((options: GatewayOptions) =>
+      invoke(import('./commands/gateway'), ({ gateway }, invocation) => gateway(invocation, options)),
+    );
+  program
     .command('serve')
     .description('show the chat in a browser')
-    .option('--port <n>', 'the port; 0 picks a free one', numberFrom(0, 65535, { whole: true }), 0)
+    .option('--port <n>', 'the port; 0 picks a free one', port, 0)
     .action(({ port }: { port: number }) =>
       invoke(import('./commands/serve'), ({ serve }, invocation) => serve(invocation, port)),
     );

@@ -3,7 +3,8 @@ import type { AgentSettings } from '../protocol/settings';
 import { settingKey, type SettingKey } from '../state/settings';
 import type { Studio } from '../studio';
 import { findKey, missingSetting, PROVIDER_KEYS } from './choose-model';
-import { PROVIDERS } from './providers';
+import { findProviders } from './find-providers';
+import { isApiProvider, PROVIDERS } from './providers';
 
 /** Set like a setting, but kept in the vault, for the provider that is chosen. */
 export const API_KEY = 'agent.api_key';
@@ -28,6 +29,12 @@ const GENERAL: SettingField[] = [
     label: 'Step limit',
     description: 'How often the model may call tools for one prompt.',
   },
+  {
+    key: 'agent.max_tools',
+    type: 'integer',
+    label: 'Tool limit',
+    description: 'Past this many, the model gets the best matches and a way to find more.',
+  },
 ];
 
 export async function agentSettings(studio: Studio): Promise<AgentSettings> {
@@ -35,11 +42,23 @@ export async function agentSettings(studio: Studio): Promise<AgentSettings> {
     const value = studio.settings.get(field.key);
     return { field, value: { isSet: value !== undefined, text: String(value ?? '') } };
   };
-  const options = Object.entries(PROVIDERS).map(([value, { label }]) => ({ value, label }));
+  const options = (await findProviders(studio)).map(({ id: value, label, found }) => ({
+    value,
+    label: found ? `${label} (${found})` : label,
+  }));
   const choice = entry({ key: 'agent.provider', type: 'enum', label: 'Provider', options, placeholder: 'None' });
   const id = studio.settings.get('agent.provider');
   if (!id) return { fields: [choice, ...GENERAL.map(entry)], note: 'With no provider, slash commands still work.' };
 
+  if (!isApiProvider(id)) {
+    const models = id === 'vscode' ? await studio.host.models?.list() : undefined;
+    const choices = models && {
+      type: 'enum' as const,
+      options: models.map(({ id: value, name }) => ({ value, label: name })),
+    };
+    const model = entry({ key: 'agent.model', type: 'text', label: 'Model', placeholder: 'Its default', ...choices });
+    return { fields: [choice, model, ...GENERAL.map(entry)], note: 'It uses its own sign-in, so Studio needs no key.' };
+  }
   const { defaultModel, defaultAddress, keyVariables } = PROVIDERS[id];
   const stored = Boolean((await studio.vault.read())[PROVIDER_KEYS]?.[id]);
   const key: Field = {

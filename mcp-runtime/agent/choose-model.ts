@@ -1,7 +1,7 @@
 import { StudioError } from '../protocol/errors';
 import type { Studio } from '../studio';
 import type { Model } from './model';
-import { PROVIDERS, type ProviderId } from './providers';
+import { isCliProvider, PROVIDERS, type ApiProviderId } from './providers';
 
 /** The vault's owner name for provider keys. No MCP id can be this. */
 export const PROVIDER_KEYS = '#providers';
@@ -10,7 +10,7 @@ export function missingSetting(what: string, key: string): StudioError {
   return new StudioError('invalid_input', `${what} Run "/config agent", or "mcp-studio config set ${key} <value>".`);
 }
 
-function addressOf({ settings, host }: Studio, id: ProviderId): URL {
+function addressOf({ settings, host }: Studio, id: ApiProviderId): URL {
   const { label, addressVariable, defaultAddress, versionPath } = PROVIDERS[id];
   const address = settings.get('agent.base_url') ?? ((addressVariable && host.env[addressVariable]) || defaultAddress);
   if (!address || !URL.canParse(address)) throw missingSetting(`The ${label} has no address.`, 'agent.base_url');
@@ -20,7 +20,7 @@ function addressOf({ settings, host }: Studio, id: ProviderId): URL {
 }
 
 /** A key in the environment goes only to the service that it is for, or to a proxy on this machine. */
-function keyVariables(id: ProviderId, address?: URL): string[] {
+function keyVariables(id: ApiProviderId, address?: URL): string[] {
   const own = PROVIDERS[id].keyVariables;
   if (id !== 'openai-compatible' || !address) return own;
   if (address.hostname === 'openrouter.ai') return [...own, 'OPENROUTER_API_KEY'];
@@ -29,7 +29,7 @@ function keyVariables(id: ProviderId, address?: URL): string[] {
 
 export async function findKey(
   { vault, host, secrets }: Studio,
-  id: ProviderId,
+  id: ApiProviderId,
   address?: URL,
 ): Promise<string | undefined> {
   const fromEnvironment = keyVariables(id, address)
@@ -44,10 +44,7 @@ export async function findKey(
   return key;
 }
 
-/** The model that the settings name. */
-export async function chooseModel(studio: Studio): Promise<Model> {
-  const id = studio.settings.get('agent.provider');
-  if (!id) throw missingSetting('No model provider is chosen, so only /commands work.', 'agent.provider');
+async function apiModel(studio: Studio, id: ApiProviderId): Promise<Model> {
   const provider = PROVIDERS[id];
   const { label, takesImages } = provider;
   const address = addressOf(studio, id);
@@ -62,4 +59,15 @@ export async function chooseModel(studio: Studio): Promise<Model> {
   }
   const model = await provider.create({ apiKey, baseURL: address.href }, name);
   return { label, name, takesImages, doStream: (call) => model.doStream(call) };
+}
+
+/** The model that the settings name. */
+export async function chooseModel(studio: Studio): Promise<Model> {
+  const id = studio.settings.get('agent.provider');
+  if (!id) throw missingSetting('No model provider is chosen, so only /commands work.', 'agent.provider');
+  if (isCliProvider(id)) throw missingSetting(`${id} cannot be used yet.`, 'agent.provider');
+  if (id !== 'vscode') return apiModel(studio, id);
+  if (!studio.host.models)
+    throw missingSetting("The editor's models can be used only inside the editor.", 'agent.provider');
+  return studio.host.models.open(studio.settings.get('agent.model'));
 }

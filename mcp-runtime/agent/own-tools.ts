@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { listResources, readResource } from '../calls/resources';
 import type { TurnContext } from '../chat/turn-context';
 import { resultText } from '../protocol/result-text';
+import { outsideQuestionSchema, toAsk } from '../questions/outside-question';
 import { defineTool, type AgentTool } from './agent-tool';
 import { pageOf, READ_RESULT } from './model-result';
 
@@ -32,6 +33,38 @@ function resourceTools({ studio, caller }: TurnContext, servers: string[]): Agen
   return [list, read];
 }
 
+function askUserTool({ studio, caller }: TurnContext): AgentTool {
+  const input = {
+    message: z.string().min(1),
+    shape: outsideQuestionSchema.shape.shape.optional().describe('free_text unless given, or select_one with options'),
+    options: z.array(z.string()).optional(),
+    min: z.number().optional(),
+    max: z.number().optional(),
+    multiline: z.boolean().optional(),
+    fields: z
+      .array(
+        z.object({
+          key: z.string(),
+          label: z.string().optional(),
+          type: z.string().optional(),
+          required: z.boolean().optional(),
+          options: z.array(z.string()).optional(),
+        }),
+      )
+      .optional(),
+  };
+  return defineTool(
+    { name: 'ask_user', description: 'Asks the user a question, and waits for the answer.', input },
+    async (args) => {
+      if (!caller.client.attended)
+        return 'There is nobody to ask, so the answer is no. Go on without it, or say what you need.';
+      const shape = args.shape ?? (args.fields?.length ? 'form' : args.options?.length ? 'select_one' : 'free_text');
+      const ask = toAsk('Agent', outsideQuestionSchema.parse({ ...args, shape }));
+      return JSON.stringify(await studio.questions.ask(caller, ask));
+    },
+  );
+}
+
 /** The tools that Studio adds to those of the MCPs. */
 export function ownTools(context: TurnContext, serversWithResources: string[]): AgentTool[] {
   const readResult = defineTool(
@@ -42,5 +75,9 @@ export function ownTools(context: TurnContext, serversWithResources: string[]): 
     },
     ({ id, offset }) => pageOf(resultText(context.tab.result(id)), id, offset),
   );
-  return [readResult, ...(serversWithResources.length > 0 ? resourceTools(context, serversWithResources) : [])];
+  return [
+    readResult,
+    askUserTool(context),
+    ...(serversWithResources.length > 0 ? resourceTools(context, serversWithResources) : []),
+  ];
 }

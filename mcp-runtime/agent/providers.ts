@@ -2,6 +2,8 @@ import type { LanguageModelV4 } from '@ai-sdk/provider';
 import type { SettingValue } from '../state/settings';
 
 export type ProviderId = NonNullable<SettingValue<'agent.provider'>>;
+export type CliProviderId = Extract<ProviderId, `${string}-cli`>;
+export type ApiProviderId = Exclude<ProviderId, CliProviderId | 'vscode'>;
 
 export interface Provider {
   label: string;
@@ -17,7 +19,7 @@ export interface Provider {
 }
 
 /** Each SDK loads only when its provider is used. */
-export const PROVIDERS: Record<ProviderId, Provider> = {
+export const PROVIDERS: Record<ApiProviderId, Provider> = {
   anthropic: {
     label: 'Anthropic',
     keyVariables: ['ANTHROPIC_API_KEY'],
@@ -63,3 +65,12 @@ export const PROVIDERS: Record<ProviderId, Provider> = {
     },
   },
 };
+
+export const CLI_PROVIDERS: Record<CliProviderId, { label: string; command: string }> = {
+  'claude-cli': { label: 'Claude Code CLI', command: 'claude' },
+  'gemini-cli': { label: 'Gemini CLI', command: 'gemini' },
+  'codex-cli': { label: 'Codex CLI', command: 'codex' },
+};
+
+export const isApiProvider = (id: ProviderId): id is ApiProviderId => id in PROVIDERS;
+export const isCliProvider = (id: ProviderId): id is CliProviderId => id in CLI_PROVIDERS;

@@ -1,9 +1,11 @@
 import { cancelled } from '../calls/abort';
 import type { TurnContext } from '../chat/turn-context';
 import { formValues } from '../protocol/fields';
-import type { Answer, Ask, Field } from '../protocol/questions';
-import { findKey, missingSetting, PROVIDER_KEYS } from './choose-model';
-import { PROVIDERS, type ProviderId } from './providers';
+import type { Answer, Ask, Field, Option } from '../protocol/questions';
+import { API_KEY, configureAgent } from './agent-settings';
+import { missingSetting } from './choose-model';
+import { findProviders, type FoundProvider } from './find-providers';
+import { isApiProvider, PROVIDERS, type ApiProviderId } from './providers';
 
 const asker = 'MCP Studio';
 
@@ -13,11 +15,11 @@ async function ask({ studio, caller }: TurnContext, question: Ask): Promise<Answ
   return answer;
 }
 
-function fieldsFor(id: ProviderId, hasKey: boolean): Field[] {
+function fieldsFor(id: ApiProviderId, hasKey: boolean): Field[] {
   const { defaultModel, defaultAddress } = PROVIDERS[id];
-  const model: Field = { key: 'model', type: 'text', label: 'Model', required: true, default: defaultModel };
+  const model: Field = { key: 'agent.model', type: 'text', label: 'Model', required: true, default: defaultModel };
   const key: Field = {
-    key: 'key',
+    key: API_KEY,
     type: 'text',
     label: 'API key',
     secret: true,
@@ -27,50 +29,60 @@ function fieldsFor(id: ProviderId, hasKey: boolean): Field[] {
     return [{ ...key, required: !hasKey, placeholder: hasKey ? 'Leave empty to use the one found' : '' }, model];
   const address = 'http://localhost:11434/v1';
   return [
-    { key: 'address', type: 'text', label: 'Address', required: true, format: 'uri', default: address },
+    { key: 'agent.base_url', type: 'text', label: 'Address', required: true, format: 'uri', default: address },
     model,
     key,
   ];
 }
 
-/** Asks which provider to use, those with a key at hand first, and saves the choice. */
+/** The settings that a provider needs, beside its own name. */
+async function askDetails(context: TurnContext, { id, label, found }: FoundProvider): Promise<Record<string, string>> {
+  const models = id === 'vscode' ? ((await context.studio.host.models?.list()) ?? []) : [];
+  const options = models.map(({ id: value, name }) => ({ value, label: name }));
+  const model: Field = {
+    key: 'agent.model',
+    type: 'enum',
+    label: 'Model',
+    required: true,
+    options,
+    default: options[0]?.value,
+  };
+  const fields = isApiProvider(id) ? fieldsFor(id, found !== undefined) : options.length > 1 ? [model] : [];
+  if (fields.length === 0) return {};
+  const values = formValues(await ask(context, { shape: 'form', asker, message: `Set up ${label}`, fields }));
+  return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, String(value)]));
+}
+
+function toOption({ id, label, found }: FoundProvider): Option {
+  return {
+    value: id,
+    label,
+    description: found ?? (id === 'openai-compatible' ? 'Ollama, LM Studio, OpenRouter…' : 'needs an API key'),
+  };
+}
+
+/** Offers the providers that it can find, and those that only need a key, and saves the choice. */
 export async function setUpModel(context: TurnContext): Promise<void> {
   const { studio, caller, out } = context;
-  const ids = Object.keys(PROVIDERS) as ProviderId[];
-  const keys = await Promise.all(ids.map((id) => findKey(studio, id).catch(() => undefined)));
-  const ready = ids.filter((_, index) => keys[index]);
+  const providers = (await findProviders(studio)).filter(({ id, found }) => found ?? isApiProvider(id));
   if (!caller.client.attended || caller.client.kind === 'mobile') {
-    const found = ready.length > 0 ? ` Found a key for: ${ready.join(', ')}.` : '';
-    throw missingSetting(
-      `No model provider is chosen (${ids.join(', ')}), so only /commands work.${found}`,
-      'agent.provider',
-    );
+    const list = providers.map(({ id, found }) => (found ? `${id} (${found})` : id)).join(', ');
+    throw missingSetting(`No model provider is chosen, so only /commands work. On offer: ${list}.`, 'agent.provider');
   }
-
-  const options = [...new Set([...ready, ...ids])].map((id) => ({
-    value: id,
-    label: PROVIDERS[id].label,
-    description: ready.includes(id)
-      ? 'Key found'
-      : PROVIDERS[id].defaultAddress
-        ? 'Needs an API key'
-        : 'Ollama, LM Studio, OpenRouter…',
-  }));
-  const id = (await ask(context, { shape: 'select_one', asker, message: 'Which model should answer?', options }))
-    .value as ProviderId;
-  const fields = fieldsFor(id, ready.includes(id));
-  const values = formValues(
-    await ask(context, { shape: 'form', asker, message: `Set up ${PROVIDERS[id].label}`, fields }),
-  );
-  const text = (key: string): string => String(values[key] ?? '').trim();
-
-  if (text('key')) await studio.vault.write(PROVIDER_KEYS, { [id]: text('key') });
-  // An address that was set for another provider must not get this one's key.
-  const keepAddress = PROVIDERS[id].defaultAddress && (studio.settings.get('agent.provider') ?? id) === id;
-  await studio.settings.set({
-    'agent.provider': id,
-    'agent.model': text('model'),
-    ...(!keepAddress && { 'agent.base_url': text('address') }),
+  const { value } = await ask(context, {
+    shape: 'select_one',
+    asker,
+    message: 'Which model should answer?',
+    options: providers.map(toOption),
   });
-  out.info(`Using ${text('model')} (${PROVIDERS[id].label}). "/config agent" changes it.`);
+  const chosen = providers.find(({ id }) => id === value);
+  if (!chosen) return;
+  const details = await askDetails(context, chosen);
+  // Another provider's model means nothing to this one, and its address must not get this one's key.
+  const leftovers = (studio.settings.get('agent.provider') ?? chosen.id) !== chosen.id && {
+    'agent.model': '',
+    'agent.base_url': '',
+  };
+  await configureAgent(studio, { 'agent.provider': chosen.id, ...leftovers, ...details });
+  out.info(`Using ${details['agent.model'] ?? 'the default model'} (${chosen.label}). "/config agent" changes it.`);
 }

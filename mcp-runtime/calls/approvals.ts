@@ -59,7 +59,8 @@ export class Approvals {
 
   /** Resolves if the call may run, after asking where need be. */
   check(caller: Caller, mcp: Mcp, tool: Tool, args: Record<string, unknown>): Promise<void> {
-    if (caller.origin === 'user' && caller.client.kind !== 'mobile') return Promise.resolve();
+    if (caller.origin === 'gateway' || (caller.origin === 'user' && caller.client.kind !== 'mobile'))
+      return Promise.resolve();
     // Parallel calls of one tool ask in turn, so that an "always" spares the rest.
     return this.#inTurn(JSON.stringify([caller.tab, mcp.id, tool.name]), () => this.#decide(caller, mcp, tool, args));
   }

@@ -12,7 +12,7 @@ const scalar = z.union([z.string(), z.number(), z.boolean()], { error: 'must be 
 const webAddress = z.url({ protocol: /^https?$/, error: 'must be an http or https address' });
 const port = z.int().min(1).max(65535);
 const keyName = z.string().regex(/^[^\s${}]+$/, 'must be a name without spaces, $ or braces');
-const options = z.array(
+export const optionsShape = z.array(
   z.union([scalar, z.looseObject({ value: scalar, label: z.string().optional() })], {
     error: 'must be text, or an object with "value" and "label"',
   }),
@@ -79,19 +79,19 @@ const storageField = z.looseObject({
   label: z.string().optional(),
   description: z.string().optional(),
   placeholder: z.string().optional(),
-  options: options.optional(),
+  options: optionsShape.optional(),
   default: z.union([scalar, z.record(z.string(), z.string())], { error: 'must be a value of its type' }).optional(),
   secret: z.boolean().optional(),
   hidden: z.boolean().optional(),
 });
 
-const requirement = z.looseObject({
+export const requirementShape = z.looseObject({
   key: text,
   type: z.string().default('text').describe('text, number, boolean or enum'),
   label: z.string().optional(),
   required: z.boolean().optional(),
   multiline: z.boolean().optional(),
-  options: options.optional(),
+  options: optionsShape.optional(),
   default: scalar.optional(),
   placeholder: z.string().optional(),
 });
@@ -102,7 +102,7 @@ const quickCommand = z.looseObject({
   tool: text.optional(),
   arg_key: text.optional().describe('The argument that takes the text after the trigger.'),
   args: z.record(z.string(), z.unknown()).default({}),
-  context_requirements: z.array(requirement).default([]),
+  context_requirements: z.array(requirementShape).default([]),
   platforms: z.array(z.enum(['desktop', 'cli', 'mobile'])).optional(),
   storage_action: z.looseObject({ key: text, select_from: text.optional(), name_key: text.optional() }).optional(),
 });
@@ -130,6 +130,7 @@ export type Manifest = z.infer<typeof manifestShape>;
 export type ManifestInput = z.input<typeof manifestShape>;
 export type StorageField = z.infer<typeof storageField>;
 export type QuickCommand = z.infer<typeof quickCommand>;
+export type Requirement = z.infer<typeof requirementShape>;
 export type HttpAuth = z.infer<typeof httpAuth>;
 export type RemoteOAuthSettings = z.infer<typeof remoteOAuth>;
-export type ManifestOptions = z.infer<typeof options>;
+export type ManifestOptions = z.infer<typeof optionsShape>;

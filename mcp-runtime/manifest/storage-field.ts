@@ -1,18 +1,12 @@
 import { StudioError } from '../protocol/errors';
 import { convertField } from '../protocol/fields';
-import type { Field, Option } from '../protocol/questions';
+import type { Field } from '../protocol/questions';
 import { isRecord, parseJson } from '../state/parse-json';
-import type { ManifestOptions, StorageField } from './schema';
+import { toOptions } from './form-field';
+import type { StorageField } from './schema';
 
 export type StorageMap = Record<string, string>;
 export type StorageValue = string | number | boolean | StorageMap;
-
-export function toOptions(options: ManifestOptions | undefined): Option[] | undefined {
-  return options?.map((option) => {
-    const { value, label } = typeof option === 'object' ? option : { value: option, label: undefined };
-    return { value: String(value), label: label ?? String(value) };
-  });
-}
 
 export function storageFormField({ key, type, label, description, placeholder, secret, options }: StorageField): Field {
   const shown = { key, label: label ?? key, description, placeholder, secret, options: toOptions(options) };

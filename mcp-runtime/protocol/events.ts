@@ -20,6 +20,7 @@ export const EVENTS = {
   notice: z.object({ text: z.string() }),
   'settings:changed': z.object({}),
   'servers:changed': z.object({}),
+  'resources:changed': z.object({ server: z.string() }),
   'server:log': z.object({ server: z.string(), line: z.string() }),
 };
 

@@ -8,6 +8,7 @@ export const LIMITS = {
   jsonDepth: 200,
   serverMessageBytes: 64 * MB,
   clientMessageBytes: 4 * MB,
+  bridgeRequestBytes: 256 * KB,
   lineChars: 1_000_000,
   listPages: 1000,
   logBytes: 1 * MB,

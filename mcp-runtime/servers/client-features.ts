@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-deprecated -- 2026-07-28 deprecates roots, sampling and logging; servers use them */
 import type { ClientOptions, InputRequest, InputResponse } from '@modelcontextprotocol/client';
 import type { Mcp } from '../install/installed';
 import type { Studio } from '../studio';
@@ -32,6 +31,7 @@ function answerInput(
   if (request.method === 'roots/list') return Promise.resolve({ roots: rootsFor(studio, launch) });
   const asker = mcp.manifest.name;
   return inFlight.onBehalf(signal, async (caller) => {
+    if (caller.relay) return caller.relay(request, caller.signal);
     const ask = studio.questions.ask.bind(studio.questions, caller);
     if (request.method === 'elicitation/create') return elicit(asker, request.params, ask);
     return (await import('../agent/sampling')).sample(
@@ -46,9 +46,13 @@ function answerInput(
 export function createClient(owner: ClientOwner, options?: ClientOptions): McpClient {
   const log = (line: string): void => writeLog(owner.studio, owner.mcp.id, line);
   const watch = { autoRefresh: false, debounceMs: 0, onChanged: () => owner.onListChanged(client) };
+  const resources = {
+    ...watch,
+    onChanged: () => owner.studio.events.emit('resources:changed', { server: owner.mcp.id }),
+  };
   const client: McpClient = new McpClient(
     { log: (line) => log(`[studio] ${line}`), answerInput: (request, signal) => answerInput(owner, request, signal) },
-    { ...options, capabilities: CAPABILITIES, listChanged: { tools: watch, prompts: watch } },
+    { ...options, capabilities: CAPABILITIES, listChanged: { tools: watch, prompts: watch, resources } },
   );
   client.setNotificationHandler('notifications/message', ({ params: { level, logger, data } }) => {
     log(`[${level}] ${logger ? `${logger}: ` : ''}${typeof data === 'string' ? data : JSON.stringify(data)}`);

@@ -39,7 +39,6 @@ async function attempt(studio: Studio, launch: Launch, context: ConnectContext, 
   // The SDK wraps, or swallows, what fetch throws.
   let reported: StudioError | undefined;
   const fetch = serverFetch(studio, launch, (error) => (reported = error));
-  // eslint-disable-next-line @typescript-eslint/no-deprecated -- servers that speak only this are still about
   const transport =
     way === 'sse' ? new SSEClientTransport(url, { fetch }) : new StreamableHTTPClientTransport(url, { fetch });
   const client = await context.newClient({

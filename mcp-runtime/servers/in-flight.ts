@@ -23,7 +23,12 @@ export class InFlight extends Set<Use> {
     const callers = uses.map(({ caller }) => caller);
     const [first] = callers;
     const attended = first ? callers.some(({ client }) => client.attended) : this.studio.live;
-    const clear = first && callers.every(({ tab, client }) => tab === first.tab && client === first.client);
+    const clear =
+      first &&
+      callers.every(
+        ({ tab, lane, client }) =>
+          tab === first.tab && lane === first.lane && client.attended === first.client.attended,
+      );
     const caller = clear ? first : ({ origin: 'user', client: { kind: 'desktop', attended } } as const);
 
     const allGone = (): boolean => callers.length > 0 && callers.every(({ signal }) => signal.aborted);

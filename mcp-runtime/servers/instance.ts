@@ -160,6 +160,11 @@ export class Instance {
     const { transport, command } = mcp.manifest.mcp;
     const given = transport !== 'stdio' && command ? { port: String(await freePort()) } : undefined;
     const launch = await resolveLaunch(studio, mcp, this.start.project, given);
+    if (transport === 'stdio')
+      Object.assign(
+        launch.env,
+        await studio.bridge.admit({ name: mcp.manifest.name, inFlight: this.inFlight, signal }),
+      );
     const onListChanged = (client: McpClient): void => void this.#relist(client).catch(() => undefined);
     const connect = transport === 'stdio' ? connectStdio : (await import('./connect-http')).connectHttp;
     this.#log('starting');

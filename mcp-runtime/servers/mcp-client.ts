@@ -104,7 +104,6 @@ export class McpClient extends Client {
   /** Since 2026-07-28, each request says which log messages it wants. */
   protected override _outboundMetaEnvelope(): Readonly<Record<string, unknown>> | undefined {
     const envelope = super._outboundMetaEnvelope();
-    // eslint-disable-next-line @typescript-eslint/no-deprecated -- servers still log this way
     return envelope && { ...envelope, [LOG_LEVEL_META_KEY]: LOG_LEVEL };
   }
 

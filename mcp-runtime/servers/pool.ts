@@ -15,9 +15,11 @@ const MAX_BACK_OFF_MS = 5000;
 /** The runs of one MCP. Projects whose launch settings are equal share one. */
 interface Runs {
   byLaunch: Map<string, Instance>;
-  launchOfProject: Map<string | undefined, string>;
+  launchOfProject: Map<string, string>;
   failure?: { error: StudioError; count: number; at: number };
 }
+
+const inLane = ({ lane = '' }: Pick<Caller, 'lane'>, key = ''): string => `${lane}\n${key}`;
 
 /** The wait before a start. The first restart is immediate, and each later one waits twice as long. */
 export function backOffMs(failures: number): number {
@@ -65,10 +67,10 @@ export class Pool {
       throw new StudioError('forbidden', `${id} is disabled. Run "/enable ${id}" to use it.`);
     const mcp = await ensureConsent(this.studio, caller, installed);
     return recovering(this.studio, { caller, mcp, failureIn: options.failureIn }, async () => {
-      const key = await launchKey(this.studio, mcp, caller.project);
+      const key = inLane(caller, await launchKey(this.studio, mcp, caller.project));
       if (this.#closed) throw cancelled('Studio is closing.');
       const runs = this.#runsOf(id);
-      const result = await this.#instance(runs, mcp, key, caller.project).use(caller, options, work);
+      const result = await this.#instance(runs, mcp, key, caller).use(caller, options, work);
       runs.failure = undefined;
       return result;
     });
@@ -78,6 +80,14 @@ export class Pool {
     this.#runs.delete(id);
     await Promise.all([...this.#instances].filter(({ mcp }) => mcp.id === id).map((instance) => instance.stop()));
     this.studio.events.emit('servers:changed', {});
+  }
+
+  /** Stops the servers of a lane whose client has gone. */
+  closeLane(lane: string): void {
+    for (const { byLaunch, launchOfProject } of this.#runs.values()) {
+      for (const [key, instance] of byLaunch) if (key.startsWith(inLane({ lane }))) instance.retire();
+      launchOfProject.delete(inLane({ lane }));
+    }
   }
 
   /** Stops the servers that have been uninstalled or disabled, perhaps by another process. */
@@ -97,9 +107,11 @@ export class Pool {
     return runs;
   }
 
-  #instance(runs: Runs, mcp: Mcp, key: string, project?: string): Instance {
-    const former = runs.launchOfProject.get(project);
-    runs.launchOfProject.set(project, key);
+  #instance(runs: Runs, mcp: Mcp, key: string, caller: Caller): Instance {
+    const { project } = caller;
+    const user = inLane(caller, project);
+    const former = runs.launchOfProject.get(user);
+    runs.launchOfProject.set(user, key);
     if (former !== undefined && ![...runs.launchOfProject.values()].includes(former))
       runs.byLaunch.get(former)?.retire();
 

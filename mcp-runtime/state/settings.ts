@@ -12,10 +12,13 @@ const address = z.url({ protocol: /^https?$/, error: 'must be an http or https a
 const seconds = z.number().min(0.01).max(2_000_000);
 
 export const SETTINGS = {
-  'agent.provider': z.enum(['anthropic', 'openai', 'gemini', 'openai-compatible']).optional(),
+  'agent.provider': z
+    .enum(['anthropic', 'openai', 'gemini', 'openai-compatible', 'vscode', 'claude-cli', 'gemini-cli', 'codex-cli'])
+    .optional(),
   'agent.model': z.string().optional(),
   'agent.base_url': address.optional(),
   'agent.max_steps': z.int().min(1).default(25),
+  'agent.max_tools': z.int().min(1).default(64),
   'approvals.mode': z.enum(['strict', 'normal', 'allow-all']).default('normal'),
   'servers.timeout_seconds': seconds.default(60),
   'servers.idle_seconds': seconds.default(600),

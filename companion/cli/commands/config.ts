@@ -1,6 +1,7 @@
 import { text as readAll } from 'node:stream/consumers';
 import { API_KEY, configureAgent } from '../../../mcp-runtime/agent/agent-settings';
 import { findKey } from '../../../mcp-runtime/agent/choose-model';
+import { isApiProvider } from '../../../mcp-runtime/agent/providers';
 import { MASK } from '../../../mcp-runtime/auth/secrets';
 import { StudioError } from '../../../mcp-runtime/protocol/errors';
 import { SETTING_KEYS, settingKey } from '../../../mcp-runtime/state/settings';
@@ -11,7 +12,7 @@ import { printTable } from '../terminal/table';
 async function valueOf({ studio }: Invocation, key: string): Promise<string | number | undefined> {
   if (key !== API_KEY) return studio.settings.get(settingKey(key));
   const provider = studio.settings.get('agent.provider');
-  return provider && (await findKey(studio, provider)) && MASK;
+  return provider && isApiProvider(provider) ? (await findKey(studio, provider)) && MASK : undefined;
 }
 
 /** Asked for, or read from a pipe, so that it stays out of the shell's history. */

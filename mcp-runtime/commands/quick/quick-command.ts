@@ -2,35 +2,14 @@ import type { TurnContext } from '../../chat/turn-context';
 import type { Mcp } from '../../install/installed';
 import { resolveReferences } from '../../manifest/resolve';
 import type { QuickCommand } from '../../manifest/schema';
-import { toOptions } from '../../manifest/storage-field';
-import type { Field } from '../../protocol/questions';
+import { toFormField } from '../../manifest/form-field';
 import { EVERYWHERE, type Command } from '../command';
 import { directCall } from '../direct-call';
 import { describeField, fillFields, fieldsUsage } from './fill-fields';
 import { storageCommand } from './storage-action';
 
-const FIELD_TYPES: Record<string, Field['type']> = {
-  number: 'number',
-  integer: 'integer',
-  boolean: 'boolean',
-  checkbox: 'boolean',
-};
-
-function formFields({ context_requirements: requirements }: QuickCommand): Field[] {
-  return requirements.map(({ key, type, label, required, multiline, options, placeholder, default: preset }) => ({
-    key,
-    type: options?.length ? 'enum' : (FIELD_TYPES[type] ?? 'text'),
-    label: label ?? key,
-    required,
-    multiline: multiline ?? type === 'textarea',
-    options: toOptions(options),
-    default: preset,
-    placeholder,
-  }));
-}
-
 function toolCommand(mcp: Mcp, quick: QuickCommand, tool: string): Pick<Command, 'usage' | 'details' | 'run'> {
-  const fields = formFields(quick);
+  const fields = quick.context_requirements.map(toFormField);
   const form = { asker: mcp.manifest.name, name: quick.trigger, fields, textKey: quick.arg_key };
   return {
     usage: fieldsUsage(form),

@@ -130,21 +130,21 @@ describe('the agent', () => {
       box.env.OPENAI_API_KEY = 'key-for-the-test';
       assert.match(
         (await openChat(box.studio, SCRIPT).send('hello')).error.message,
-        /No model provider is chosen.*Found a key for: openai/,
+        /No model provider is chosen.*openai \(key found\)/,
       );
     });
 
     it('asks at the first prompt, keeps the key in the vault, and then answers', async () => {
       const { mock } = await startModel(box, () => 'Hello');
       box.write(box.inState('settings.json'), {});
-      const form = { address: mock.url, model: 'local', key: 'typed-into-the-form' };
+      const form = { 'agent.base_url': mock.url, 'agent.model': 'local', 'agent.api_key': 'typed-into-the-form' };
       chat.answerWith({ action: 'accept', value: 'openai-compatible' }, { action: 'accept', value: form });
       assert.match((await chat.send('hello')).text, /Using local[^]*Hello$/);
       assert.doesNotMatch(
         box.read(box.inState('settings.json')) + box.read(box.inState('credentials.enc')),
         /typed-into/,
       );
-      assert.equal((await box.studio.vault.read())['#providers']['openai-compatible'], form.key);
+      assert.equal((await box.studio.vault.read())['#providers']['openai-compatible'], form['agent.api_key']);
     });
   });
 });

@@ -1,0 +1,33 @@
+import { once } from 'node:events';
+import { serveStdio } from '@modelcontextprotocol/server/stdio';
+import { Gateway } from '../../../mcp-runtime/gateway/gateway';
+import { serveMcpOverHttp } from '../../../mcp-runtime/gateway/http';
+import type { Invocation } from '../invocation';
+import { stderr, stdout, warn } from '../terminal/output';
+
+export interface GatewayOptions {
+  http?: boolean;
+  port?: number;
+}
+
+export async function gateway(invocation: Invocation, { http, port }: GatewayOptions): Promise<number> {
+  const { studio } = invocation;
+  studio.followChanges();
+  const served = new Gateway(studio, warn);
+  if (!http && port === undefined) {
+    const connection = serveStdio(() => served.createServer('stdio'));
+    await Promise.race([invocation.stopped(), once(process.stdin, 'end')]);
+    await connection.close();
+    return 0;
+  }
+
+  const token = studio.host.env.MCP_WIDGET_GATEWAY_TOKEN || undefined;
+  const endpoint = await serveMcpOverHttp((session) => served.createServer(session), { port, token });
+  served.notifiers.add(endpoint.notify);
+  if (invocation.options.json) stdout.json({ url: endpoint.url, token: endpoint.token }, 0);
+  else stdout.line(`${endpoint.url}?token=${encodeURIComponent(endpoint.token)}`);
+  stderr.line('The gateway is running. A client may also send the token as a bearer token. Ctrl-C stops it.', 'dim');
+  await invocation.stopped();
+  await endpoint.close();
+  return 0;
+}

@@ -1,0 +1,29 @@
+const ALIAS = /^(\w[\w+.-]*):\/\/mcp-studio\/([^/]+)\/(.+)$/;
+const MAX_ROUTES = 50_000;
+
+/**
+ * Which server a resource's URI belongs to. URIs pass through as they are, since results and widgets refer to them;
+ * only one that another server has already taken gets an alias.
+ */
+export class ResourceRoutes {
+  readonly #owners = new Map<string, string>();
+
+  /** The URI under which clients know this resource, or template. */
+  expose(id: string, uri: string): string {
+    if (this.#owners.size < MAX_ROUTES && !this.#owners.has(uri)) this.#owners.set(uri, id);
+    // The scheme stays, as hosts know a widget by ui://.
+    return (this.#owners.get(uri) ?? id) === id
+      ? uri
+      : `${/^\w[\w+.-]*(?=:)/.exec(uri)?.[0] ?? 'mcp'}://mcp-studio/${id}/${uri}`;
+  }
+
+  /** Undefined where the URI has not been seen, and fits no template that has. */
+  resolve(exposed: string): { id: string; uri: string } | undefined {
+    const [, , id, uri] = ALIAS.exec(exposed) ?? [];
+    if (id && uri) return { id, uri };
+    const fits = ([template]: [string, string]): boolean =>
+      template.includes('{') && exposed.startsWith(template.slice(0, template.indexOf('{')));
+    const owner = this.#owners.get(exposed) ?? [...this.#owners].find(fits)?.[1];
+    return owner === undefined ? undefined : { id: owner, uri: exposed };
+  }
+}
