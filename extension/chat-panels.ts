@@ -10,11 +10,14 @@ const VIEW_TYPE = 'mcpStudio.chat';
 
 const titleOf = ({ name, project }: TabInfo): string => (project ? `${name} · ${project.name}` : name);
 
-/** One editor panel for each open tab. */
+/** One editor panel for each open tab. Closing a panel closes its tab, unless it was popped out or hidden. */
 export class ChatPanels implements vscode.Disposable {
   /** In order of last use. */
   readonly #panels = new Map<string, StudioPanel>();
+  readonly #popped = new Set<string>();
   readonly #serializer: vscode.Disposable;
+  /** The tab that last lost its panel and stayed open. */
+  #hidden?: string;
   #disposed = false;
 
   constructor(
@@ -36,16 +39,37 @@ export class ChatPanels implements vscode.Disposable {
     return this.#show(await this.client.request('tabs:create', {}));
   }
 
-  async open(id: string): Promise<void> {
+  async open(id: string | undefined): Promise<StudioPanel | undefined> {
     const tab = await this.#find(id);
-    if (tab) this.#show(tab);
+    return tab && this.#show(tab);
   }
 
-  /** Hands text to the chat that was used last, or to a new one. */
+  /** The chat that was used last, or a new one. */
+  async openLast(): Promise<StudioPanel> {
+    return (await this.open(this.#hidden)) ?? (await this.open([...this.#panels.keys()].at(-1))) ?? this.openNew();
+  }
+
   async draft(draft: Draft): Promise<void> {
-    const chat = [...this.#panels.values()].at(-1) ?? (await this.openNew());
-    chat.panel.reveal();
-    chat.tell(draft);
+    (await this.openLast()).tell(draft);
+  }
+
+  async pop(id: string): Promise<void> {
+    const chat = await this.open(id);
+    if (!chat) return;
+    this.#popped.add(id);
+    await vscode.commands.executeCommand('workbench.action.moveEditorToNewWindow');
+  }
+
+  /** Returns whether a chat is visible afterwards. */
+  async move(action: 'show' | 'hide' | 'toggle'): Promise<boolean> {
+    const visible = [...this.#panels].filter(([, { panel }]) => panel.visible);
+    if (action === 'show' || (action === 'toggle' && visible.length === 0)) return Boolean(await this.openLast());
+    for (const [id, { panel }] of visible) {
+      this.#panels.delete(id);
+      this.#hidden = id;
+      panel.dispose();
+    }
+    return false;
   }
 
   dispose(): void {
@@ -58,6 +82,7 @@ export class ChatPanels implements vscode.Disposable {
   }
 
   #show(tab: TabInfo): StudioPanel {
+    if (tab.id === this.#hidden) this.#hidden = undefined;
     const open = this.#panels.get(tab.id);
     open?.panel.reveal();
     const options = { retainContextWhenHidden: true, enableFindWidget: true };
@@ -69,17 +94,17 @@ export class ChatPanels implements vscode.Disposable {
 
   #attach(panel: vscode.WebviewPanel, tab: TabInfo): StudioPanel {
     const { id } = tab;
-    const chat = new StudioPanel(this.studio, panel, {
-      view: 'chat',
-      data: { tab: id },
-      ...this.shell,
-    });
+    const chat = new StudioPanel(this.studio, panel, { view: 'chat', data: { tab: id }, ...this.shell });
     panel.title = titleOf(tab);
     this.#panels.set(id, chat);
-    panel.onDidChangeViewState(() => panel.active && this.#panels.delete(id) && this.#panels.set(id, chat));
+    panel.onDidChangeViewState(() => {
+      if (!panel.active || !this.#panels.delete(id)) return;
+      this.#panels.set(id, chat);
+    });
     panel.onDidDispose(() => {
-      if (this.#panels.delete(id) && !this.#disposed)
-        this.client.request('tab:close', { tab: id }).catch(() => undefined);
+      if (!this.#panels.delete(id) || this.#disposed) return;
+      if (this.#popped.delete(id)) this.#hidden = id;
+      else this.client.request('tab:close', { tab: id }).catch(() => undefined);
     });
     return chat;
   }

@@ -1,15 +1,31 @@
 import { homedir } from 'node:os';
 import * as vscode from 'vscode';
+import type { Host } from '../mcp-runtime/host';
 import { messageOf } from '../mcp-runtime/protocol/errors';
 import type { Effect } from '../mcp-runtime/protocol/tabs';
 import { connectLocally } from '../mcp-runtime/session/session';
 import { Studio } from '../mcp-runtime/studio';
 import { ChatPanels } from './chat-panels';
-import { registerCommand } from './register-command';
+import type { Editor } from './editor';
+import { registerEditorChat } from './editor-chat';
+import { editorModels } from './editor-models';
+import { registerPalette } from './palette';
+import { registerProjectsView } from './projects-view';
+import { registerSchedulesView } from './schedules-view';
 import { registerServersView } from './servers-view';
 import { SinglePanel } from './single-panel';
+import { registerStatusBar } from './status-bar';
 
-let studio: Studio | undefined;
+const FEATURES = [
+  registerPalette,
+  registerServersView,
+  registerProjectsView,
+  registerSchedulesView,
+  registerStatusBar,
+  registerEditorChat,
+];
+
+let editor: Editor | undefined;
 
 function workspaceFolders(): string[] {
   return (vscode.workspace.workspaceFolders ?? [])
@@ -17,41 +33,61 @@ function workspaceFolders(): string[] {
     .map(({ uri }) => uri.fsPath);
 }
 
-export function activate(context: vscode.ExtensionContext): void {
+function createStudio({ extensionPath }: vscode.ExtensionContext): Studio {
+  const host: Host = {
+    root: extensionPath,
+    env: process.env,
+    workspace: () => workspaceFolders()[0] ?? homedir(),
+    untrustedFolders: () => (vscode.workspace.isTrusted ? [] : workspaceFolders()),
+    // Given as a Uri, the address would be decoded and encoded again, which breaks the query of an OAuth request.
+    openUrl: async (url) => void (await vscode.env.openExternal(url as unknown as vscode.Uri)),
+    movePanel: async (action) => (await editor?.chats.move(action)) ?? false,
+    models: editorModels,
+  };
   try {
-    studio = new Studio({
-      root: context.extensionPath,
-      env: process.env,
-      workspace: () => workspaceFolders()[0] ?? homedir(),
-      untrustedFolders: () => (vscode.workspace.isTrusted ? [] : workspaceFolders()),
-      // Given as a Uri, the address would be decoded and encoded again, which breaks the query of an OAuth request.
-      openUrl: async (url) => void (await vscode.env.openExternal(url as unknown as vscode.Uri)),
-    });
+    return new Studio(host);
   } catch (error) {
     // VS Code would show only "command not found".
     void vscode.window.showErrorMessage(`MCP Studio cannot start. ${messageOf(error)}`);
     throw error;
   }
+}
+
+function apply({ chats, settings }: Editor, effect: Effect): unknown {
+  switch (effect.type) {
+    case 'show-tab':
+      return chats.open(effect.tab);
+    case 'pop-tab':
+      return chats.pop(effect.tab);
+    case 'hide':
+      return chats.move('hide');
+    case 'settings':
+      return settings.open({ place: effect.place });
+    case 'quit':
+      return undefined;
+  }
+}
+
+export function activate(context: vscode.ExtensionContext): void {
+  const studio = createStudio(context);
   studio.goLive();
   const client = connectLocally(studio, { kind: 'desktop', attended: true });
-  const onEffect = (effect: Effect): void => {
-    if (effect.type === 'show-tab') void panels.open(effect.tab);
-    else if (effect.type === 'settings') settings.open({ place: effect.place });
+  const shell = { extensionUri: context.extensionUri, onEffect: (effect: Effect) => void apply(parts, effect) };
+  const parts: Editor = {
+    studio,
+    client,
+    chats: new ChatPanels(studio, client, shell),
+    settings: new SinglePanel(studio, 'settings', 'MCP Studio Settings', shell),
   };
-  const shell = { extensionUri: context.extensionUri, onEffect };
-  const panels = new ChatPanels(studio, client, shell);
-  const settings = new SinglePanel(studio, 'settings', 'MCP Studio Settings', shell);
+  editor = parts;
   context.subscriptions.push(
-    panels,
-    settings,
-    registerCommand('openSettings', () => settings.open()),
+    parts.chats,
+    parts.settings,
     { dispose: () => client.close() },
-    registerCommand('newChat', () => panels.openNew()),
-    vscode.window.registerUriHandler({ handleUri: ({ path }) => void (path === '/chat' && panels.openNew()) }),
-    ...registerServersView(client, panels, settings),
+    ...FEATURES.flatMap((register) => register(parts)),
   );
 }
 
 export async function deactivate(): Promise<void> {
-  await studio?.close();
+  await editor?.studio.close();
 }

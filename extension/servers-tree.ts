@@ -1,11 +1,10 @@
 import * as vscode from 'vscode';
 import type { StudioClient } from '../mcp-runtime/protocol/client';
-import { messageOf } from '../mcp-runtime/protocol/errors';
 import type { ServerInfo, ToolInfo } from '../mcp-runtime/protocol/servers';
+import type { TreeSource } from './register-tree';
 
 export type ServerNode = { server: ServerInfo };
 export type ToolNode = { tool: ToolInfo };
-type Node = ServerNode | ToolNode | { problem: string };
 
 const ICONS: Record<ServerInfo['status'], [icon: string, color?: string]> = {
   stopped: ['circle-outline'],
@@ -51,33 +50,16 @@ function toolItem({ server, name, description, enabled }: ToolInfo): vscode.Tree
   };
 }
 
-export class ServersTree implements vscode.TreeDataProvider<Node>, vscode.Disposable {
-  readonly #changed = new vscode.EventEmitter<undefined>();
-  readonly onDidChangeTreeData = this.#changed.event;
-
-  constructor(private readonly client: StudioClient) {
-    client.on('servers:changed', () => this.#changed.fire(undefined));
-  }
-
-  getTreeItem(node: Node): vscode.TreeItem {
-    if ('server' in node) return serverItem(node.server);
-    if ('tool' in node) return toolItem(node.tool);
-    return { label: node.problem.split('\n')[0], tooltip: node.problem, iconPath: new vscode.ThemeIcon('warning') };
-  }
-
-  async getChildren(node?: Node): Promise<Node[]> {
-    try {
-      if (!node) return (await this.client.request('servers:list', {})).map((server) => ({ server }));
+export function serversTree(client: StudioClient): TreeSource<ServerNode | ToolNode> {
+  return {
+    events: ['servers:changed'],
+    item: (node) => ('server' in node ? serverItem(node.server) : toolItem(node.tool)),
+    async children(node) {
+      if (!node) return (await client.request('servers:list', {})).map((server) => ({ server }));
       if (!('server' in node)) return [];
       // Asking a failed server would start it, fail it and refresh this tree, without end.
-      if (node.server.problem) return [{ problem: node.server.problem }];
-      return (await this.client.request('servers:tools', { server: node.server.id })).map((tool) => ({ tool }));
-    } catch (error) {
-      return [{ problem: messageOf(error) }];
-    }
-  }
-
-  dispose(): void {
-    this.#changed.dispose();
-  }
+      if (node.server.problem) throw new Error(node.server.problem);
+      return (await client.request('servers:tools', { server: node.server.id })).map((tool) => ({ tool }));
+    },
+  };
 }

@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
 import type { StudioClient } from '../mcp-runtime/protocol/client';
-import type { ChatPanels } from './chat-panels';
+import type { Editor } from './editor';
 import { registerCommand } from './register-command';
-import { ServersTree, type ServerNode, type ToolNode } from './servers-tree';
-import type { SinglePanel } from './single-panel';
+import { registerTree } from './register-tree';
+import { serversTree, type ServerNode, type ToolNode } from './servers-tree';
 
 function registerLogs(client: StudioClient): vscode.Disposable[] {
   const channels = new Map<string, vscode.OutputChannel>();
@@ -18,12 +18,7 @@ function registerLogs(client: StudioClient): vscode.Disposable[] {
 }
 
 /** The Servers tree and the actions on its rows. */
-export function registerServersView(
-  client: StudioClient,
-  panels: ChatPanels,
-  settings: SinglePanel,
-): vscode.Disposable[] {
-  const tree = new ServersTree(client);
+export function registerServersView({ client, chats, settings }: Editor): vscode.Disposable[] {
   const setEnabled = (node: ServerNode | ToolNode, enabled: boolean): Promise<void> =>
     client.request(
       'mcp:enable',
@@ -32,12 +27,11 @@ export function registerServersView(
         : { server: node.server.id, enabled },
     );
   return [
-    tree,
-    vscode.window.createTreeView('mcpStudio.servers', { treeDataProvider: tree, showCollapseAll: true }),
+    registerTree(client, 'servers', serversTree(client)),
     registerCommand('server.start', ({ server }: ServerNode) => client.request('servers:start', { server: server.id })),
     registerCommand('server.stop', ({ server }: ServerNode) => client.request('servers:stop', { server: server.id })),
     registerCommand('tool.call', ({ tool }: ToolNode) =>
-      panels.draft({ draft: `/call ${tool.server}.${tool.name} `, send: false }),
+      chats.draft({ draft: `/call ${tool.server}.${tool.name} `, send: false }),
     ),
     registerCommand('server.configure', ({ server }: ServerNode) =>
       settings.open({ place: { section: 'servers', server: server.id } }),

@@ -9,8 +9,10 @@ import { Tabs } from './chat/tabs';
 import type { Host } from './host';
 import { Installed } from './install/installed';
 import { Storage } from './manifest/storage';
+import { Peers } from './peers/peers';
 import { EventBus } from './protocol/event-bus';
 import { Questions } from './questions/channel';
+import { Schedules } from './schedules/schedules';
 import { Pool } from './servers/pool';
 import { fileStamp } from './state/file-stamp';
 import { openStateFolder, type StateFolder } from './state/folder';
@@ -30,7 +32,9 @@ export class Studio {
   readonly questions: Questions;
   readonly approvals: Approvals;
   readonly bridge = new Bridge(this);
+  readonly peers = new Peers(this);
   readonly pool: Pool;
+  readonly schedules: Schedules;
   readonly projects: Projects;
   readonly tabs: Tabs;
   /** Whether it stays open with views, so that a question which no call led to still has someone to ask. */
@@ -49,11 +53,14 @@ export class Studio {
     this.pool = new Pool(this);
     this.projects = new Projects(this.state);
     this.tabs = new Tabs(this);
+    this.schedules = new Schedules(this);
   }
 
-  /** For a Studio that stays open with views. */
-  goLive(): void {
+  /** For a Studio that stays open with views: it shares its tabs and questions, and may lead the schedules. */
+  goLive({ runsSchedules = true } = {}): void {
     this.live = true;
+    this.peers.listen();
+    if (runsSchedules) this.#cleanups.push(this.schedules.start());
     this.followChanges();
   }
 
@@ -79,7 +86,9 @@ export class Studio {
   /** Stops every turn and server. What was said so far is saved. */
   async close(): Promise<void> {
     await Promise.all(this.#cleanups.splice(0).map((cleanup) => cleanup()));
+    await this.schedules.stopRuns();
     await this.tabs.stopAll();
+    await this.peers.close();
     await this.pool.close();
     await this.bridge.close();
   }

@@ -1,8 +1,8 @@
 import { EXIT_STATUS } from '../../mcp-runtime/protocol/errors';
 import type { StudioClient } from '../../mcp-runtime/protocol/client';
-import { resultText } from '../../mcp-runtime/protocol/result-text';
 import type { TabInfo } from '../../mcp-runtime/protocol/tabs';
 import type { Delta, Part, Turn } from '../../mcp-runtime/protocol/transcript';
+import { turnText } from '../../mcp-runtime/protocol/turn-text';
 import { connectLocally } from '../../mcp-runtime/session/session';
 import type { Invocation } from './invocation';
 import { stderr, stdout } from './terminal/output';
@@ -11,16 +11,6 @@ import { TurnPrinter } from './terminal/turn-printer';
 
 export function exitStatus({ error }: Turn): number {
   return error ? EXIT_STATUS[error.code] : 0;
-}
-
-/** What the turn would print on stdout, for `--json`. */
-function textOf({ kind, parts }: Turn): string {
-  const lines = (part: Part): string[] => {
-    if (part.type === 'markdown' || part.type === 'text') return [part.text];
-    if (part.type === 'table') return part.rows.map(({ cells }) => cells.join('\t'));
-    return part.type === 'tool' && kind === 'command' && part.result ? [resultText(part.result)] : [];
-  };
-  return parts.flatMap(lines).join('\n');
 }
 
 /** A terminal's view of one tab at a time, over the same protocol as every other view. */
@@ -42,6 +32,9 @@ export class TerminalChat {
     );
     client.on('tab:snapshot', ({ snapshot }) => {
       this.tab = snapshot.tab;
+      // A turn that has ended unseen was cut off with the process that ran it.
+      for (const { id, status } of snapshot.turns)
+        if (status === 'interrupted') this.#enqueue({ op: 'end', id, outcome: { status } });
       for (const turn of snapshot.turns) {
         if (turn.status === 'running' && !this.#sending && !this.#printers.has(turn.id))
           this.#enqueue({ op: 'turn', turn });
@@ -50,7 +43,12 @@ export class TerminalChat {
     });
     client.on('tabs:changed', ({ tabs }) => (this.tab = tabs.find(({ id }) => id === this.tab.id) ?? this.tab));
     client.on('tab:delta', ({ delta }) => this.#enqueue(delta));
-    void invocation.stopped().then(() => this.stop());
+    client.on('schedule:ran', ({ schedule, name, run }) => {
+      this.#printing = this.#printing.then(() =>
+        stderr.line(`Schedule ${name}: ${run.status}. "/schedule runs ${schedule}" shows it.`, 'dim'),
+      );
+    });
+    void invocation.stopped().then(() => void (this.#sending && this.stop()));
   }
 
   /** Whether a turn is under way in the tab, whoever began it. */
@@ -86,7 +84,7 @@ export class TerminalChat {
     await this.#printing;
     const turn = this.#printers.get(sent.turn)?.turn;
     for (const [id, printer] of this.#printers) if (printer.turn.status !== 'running') this.#printers.delete(id);
-    if (turn && this.invocation.options.json) stdout.json({ ok: !turn.error, text: textOf(turn), ...turn }, indent);
+    if (turn && this.invocation.options.json) stdout.json({ ok: !turn.error, text: turnText(turn), ...turn }, indent);
 
     for (const effect of sent.effects) {
       if (effect.type === 'quit') this.quit = true;
@@ -118,7 +116,7 @@ export class TerminalChat {
         return this.#printers
           .get(delta.id)
           ?.change(delta.op === 'part' ? { ...delta, part: await this.#whole(tab, delta.part) } : delta);
-      if (!own) stderr.line(`› ${delta.turn.input}`, 'dim');
+      if (!own && !this.#printers.has(delta.turn.id)) stderr.line(`› ${delta.turn.input}`, 'dim');
       this.#printers.set(delta.turn.id, new TurnPrinter(delta.turn, this.invocation.options.json));
     });
   }

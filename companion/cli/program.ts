@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { didYouMean } from '../../mcp-runtime/commands/did-you-mean';
 import { StudioError } from '../../mcp-runtime/protocol/errors';
 import { parseNumber } from '../../mcp-runtime/protocol/fields';
+import type { ScheduleDraft } from '../../mcp-runtime/protocol/schedules';
 import { VERSION } from '../../mcp-runtime/version';
 import type { CallOptions } from './commands/call';
 import type { ConfigureOptions } from './commands/configure';
@@ -132,6 +133,40 @@ export function createProgram(): Command {
     .action((key: string, value?: string) =>
       invoke(import('./commands/config'), ({ configSet }, invocation) => configSet(invocation, key, value)),
     );
+
+  const schedule = program.command('schedule').description('run prompts and commands at set times');
+  schedule
+    .command('add')
+    .description('add a schedule')
+    .requiredOption('--prompt <text>', 'the prompt or /command to run')
+    .option('--at <time>', 'once: an ISO time, or words such as "tomorrow 9am"')
+    .option('--every <minutes>', 'at this interval')
+    .option('--cron <expr>', 'by a cron expression')
+    .option('--tz <zone>', "a time zone such as Europe/Oslo; this machine's unless given")
+    .option('--name <name>', 'a name to show')
+    .option('--allow <id.tool>', 'a tool that it may use unasked, or <id>.* for all; may be repeated', collect)
+    .action((draft: ScheduleDraft) =>
+      invoke(import('./commands/schedule'), ({ add }, invocation) => add(invocation, draft)),
+    );
+  schedule
+    .command('list', { isDefault: true })
+    .description('list the schedules')
+    .action(() => invoke(import('./commands/schedule'), ({ list }, invocation) => list(invocation)));
+  const onOne = {
+    rm: 'remove a schedule and its runs',
+    run: 'fire a schedule now',
+    runs: "show a schedule's past runs",
+    pause: 'pause a schedule',
+    resume: 'resume a schedule',
+  };
+  for (const verb of Object.keys(onOne) as (keyof typeof onOne)[]) {
+    schedule
+      .command(`${verb} <id>`)
+      .description(onOne[verb])
+      .action((id: string) =>
+        invoke(import('./commands/schedule'), (module, invocation) => module[verb](invocation, id)),
+      );
+  }
 
   program
     .command('gateway')

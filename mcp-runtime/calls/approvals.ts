@@ -74,20 +74,23 @@ export class Approvals {
     // Bundled tools change only with Studio itself.
     const changed = seen !== undefined && seen.hash !== now.hash && mcp.kind !== 'bundled';
     const readOnly = tool.annotations?.readOnlyHint === true && mode === 'normal';
-    if (!changed && (readOnly || seen?.always)) return;
+    const listed = [tool.name, '*'].some((each) => caller.allowedTools?.includes(`${mcp.id}.${each}`));
+    if (!changed && (readOnly || listed || seen?.always)) return;
 
     const { name } = mcp.manifest;
     const shownArgs = JSON.stringify(args, null, 2);
     const answer = await this.studio.questions.ask(caller, {
       shape: 'approve',
       permits: 'tool',
-      asker: name,
+      asker: caller.origin === 'schedule' ? `${name}, for a schedule` : name,
       message: changed ? `${tool.name} has changed since you last saw it. Run it anyway?` : `Run ${tool.name}?`,
       detail: changed ? `${difference(seen.definition, now.definition)}\n\n${shownArgs}` : shownArgs,
     });
     caller.signal.throwIfAborted();
     if (answer.action !== 'accept') {
-      const why = caller.client.attended ? 'the user denied it' : 'there is nobody to ask for it (--yes gives it)';
+      const why = caller.client.attended
+        ? `the user denied it${caller.patienceMs ? ', or did not answer in time' : ''}`
+        : 'there is nobody to ask for it (--yes gives it)';
       const needs = changed ? 'has changed since it was first seen, so it needs approval' : 'needs approval';
       throw new StudioError('denied', `${tool.name} of ${name} was not run: it ${needs}, and ${why}.`);
     }

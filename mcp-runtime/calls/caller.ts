@@ -1,23 +1,23 @@
 import type { InputRequest, InputResponse } from '@modelcontextprotocol/client';
-import type { ClientKind } from '../protocol/requests';
+import type { Model } from '../agent/model';
+import type { ClientInfo } from '../protocol/requests';
 
-/** The surface that a request came from. */
-export interface ClientInfo {
-  kind: ClientKind;
-  /** Whether a person is there to answer questions. */
-  attended: boolean;
-  /** `--yes`: consent and tool approvals are given for this invocation. */
-  yes?: boolean;
-}
+export type { ClientInfo };
 
 /** On whose behalf something is done. It decides what is allowed, where questions go and which overlay applies. */
 export interface Caller {
-  origin: 'user' | 'agent' | 'gateway';
+  origin: 'user' | 'agent' | 'gateway' | 'schedule';
   client: ClientInfo;
   tab?: string;
   /** The slug of the project whose storage overlay applies. */
   project?: string;
   signal: AbortSignal;
+  /** Answers a prompt where the settings name no provider: the model that the user picked in the editor's own chat. */
+  model?: Model;
+  /** Tools that need no approval, as `<id>.<tool>` or `<id>.*`. */
+  allowedTools?: string[];
+  /** After this long, an unanswered question counts as declined. */
+  patienceMs?: number;
   /** Callers in different lanes never share a server process. The gateway keeps its clients apart this way. */
   lane?: string;
   /** Takes a server's elicitation and sampling requests in place of the user. */

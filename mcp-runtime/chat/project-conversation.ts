@@ -1,14 +1,13 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { remember } from '../agent/memory';
 import { turnSchema, type Page, type Turn } from '../protocol/transcript';
-import { jsonFiles } from '../state/json-file';
 import { appendLine, linesBackwards } from '../state/json-lines';
 import { withLock } from '../state/lock';
 import { hasEnded, THIS_PROCESS } from '../state/process-id';
 import { writePrivateFile } from '../state/write-file';
 import { PAGE_TURNS, type Conversation } from './conversation';
+import { MemoryFile } from './memory-file';
 
 const recordSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('turn'), turn: turnSchema, process: z.string().optional() }),
@@ -16,16 +15,18 @@ const recordSchema = z.discriminatedUnion('type', [
 ]);
 type HistoryRecord = z.infer<typeof recordSchema>;
 
-const memoryFiles = jsonFiles(z.looseObject({ turns: z.array(turnSchema.loose()).default([]) }));
-
 /** `history.jsonl` and `agent-context.json`. Several processes may write to one project at once. */
 export class ProjectConversation implements Conversation {
   readonly historyFile: string;
-  readonly #memoryFile: string;
+  readonly #memory: MemoryFile;
+  /** The turns that were written through this object, whose tab has seen them. */
+  readonly #own = new Set<string>();
+  #seen: { ino?: number; size: number };
 
   constructor(readonly folder: string) {
     this.historyFile = join(folder, 'history.jsonl');
-    this.#memoryFile = join(folder, 'agent-context.json');
+    this.#memory = new MemoryFile(folder);
+    this.#seen = this.#stat();
   }
 
   begin(turn: Turn): Promise<void> {
@@ -34,8 +35,7 @@ export class ProjectConversation implements Conversation {
 
   async save(turn: Turn): Promise<void> {
     await this.#append({ type: 'turn', turn });
-    if (turn.kind !== 'prompt' || !existsSync(this.folder)) return;
-    await memoryFiles.update(this.#memoryFile, (memory) => void (memory.turns = remember(memory.turns, turn)));
+    await this.#memory.add(turn);
   }
 
   page(before?: number): Page {
@@ -54,13 +54,31 @@ export class ProjectConversation implements Conversation {
   }
 
   memory(): Turn[] {
-    return memoryFiles.read(this.#memoryFile).turns;
+    return this.#memory.read();
   }
 
   async clear(): Promise<void> {
-    await memoryFiles.update(this.#memoryFile, (memory) => void (memory.turns = []));
+    await this.#memory.clear();
     await this.#append({ type: 'clear', at: new Date().toISOString() });
     await withLock(this.historyFile, () => this.#compact());
+  }
+
+  /** The turns that others have written since the last look. Undefined where the file was replaced, as by `/clear`. */
+  news(): Turn[] | undefined {
+    const before = this.#seen;
+    this.#seen = this.#stat();
+    if (before.ino !== undefined && (before.ino !== this.#seen.ino || this.#seen.size < before.size)) return undefined;
+    const turns: Turn[] = [];
+    for (const { turn, offset } of this.#seen.size > before.size ? this.#read(this.#seen.size) : []) {
+      if (offset < before.size) break;
+      if (!this.#own.has(turn.id)) turns.unshift(turn);
+      else if (turn.status !== 'running') this.#own.delete(turn.id);
+    }
+    return turns;
+  }
+
+  #stat(): { ino?: number; size: number } {
+    return statSync(this.historyFile, { throwIfNoEntry: false }) ?? { size: 0 };
   }
 
   /** Drops what the last marker hides, and keeps whatever another process has added since. */
@@ -74,6 +92,7 @@ export class ProjectConversation implements Conversation {
   }
 
   async #append(record: HistoryRecord): Promise<void> {
+    if (record.type === 'turn') this.#own.add(record.turn.id);
     // A turn that outlives its project must not bring the folder back.
     if (existsSync(this.folder)) await appendLine(this.historyFile, record);
   }

@@ -1,6 +1,6 @@
 import { learnSecrets } from '../auth/learn-secrets';
 import { cancelled, untilAborted } from '../calls/abort';
-import type { ClientInfo } from '../calls/caller';
+import type { Caller, ClientInfo } from '../calls/caller';
 import { messageOf, StudioError } from '../protocol/errors';
 import type { Effect, Snapshot, TabInfo } from '../protocol/tabs';
 import type { Page, ToolResult, Turn } from '../protocol/transcript';
@@ -9,7 +9,7 @@ import { clipPage, clipTurn } from './clip';
 import { findResult, ScratchConversation, type Conversation } from './conversation';
 import { ProjectConversation } from './project-conversation';
 import type { TurnContext } from './turn-context';
-import { TurnWriter } from './turn-writer';
+import { interrupted, TurnWriter } from './turn-writer';
 
 interface Running {
   context: TurnContext;
@@ -33,6 +33,8 @@ export class Tab {
   constructor(
     private readonly studio: Studio,
     info: TabInfo,
+    /** For a tab that no view shows, such as a schedule's. */
+    private readonly ownConversation?: Conversation,
   ) {
     this.#info = info;
     this.#conversation = this.#open();
@@ -40,6 +42,28 @@ export class Tab {
 
   get info(): TabInfo {
     return this.#info;
+  }
+
+  get historyFile(): string | undefined {
+    return this.#conversation instanceof ProjectConversation ? this.#conversation.historyFile : undefined;
+  }
+
+  /** Takes over what a process that has gone was showing. A project's turns are on the disk already. */
+  async adopt(turns: readonly Turn[]): Promise<this> {
+    if (turns.length === 0) return this;
+    for (const turn of this.#info.project ? [] : turns)
+      await this.#scratch.save(turn.status === 'running' ? interrupted(turn) : turn);
+    this.#announce();
+    return this;
+  }
+
+  /** Shows what other tabs and processes have added to the project. */
+  catchUp(): void {
+    if (!(this.#conversation instanceof ProjectConversation)) return;
+    const news = this.#conversation.news();
+    if (!news) return this.#announce();
+    for (const turn of news)
+      this.studio.events.emit('tab:delta', { tab: this.#info.id, delta: { op: 'turn', turn: clipTurn(turn) } });
   }
 
   /** Takes a new name or project. */
@@ -78,16 +102,16 @@ export class Tab {
   }
 
   /** Runs a line that a person typed. A failure is part of the turn, not thrown. */
-  send(line: string, client: ClientInfo): Promise<Sent> {
-    return this.#begin(line.trimStart().startsWith('/') ? 'command' : 'prompt', line.trim(), client);
+  send(line: string, client: ClientInfo, extra?: Partial<Caller>): Promise<Sent> {
+    return this.#begin(line.trimStart().startsWith('/') ? 'command' : 'prompt', line.trim(), client, extra);
   }
 
   /** Text from a server, a widget or a model is a prompt, whatever it starts with. */
-  prompt(text: string, client: ClientInfo): Promise<Sent> {
-    return this.#begin('prompt', text.trim(), client);
+  prompt(text: string, client: ClientInfo, extra?: Partial<Caller>): Promise<Sent> {
+    return this.#begin('prompt', text.trim(), client, extra);
   }
 
-  async #begin(kind: Turn['kind'], input: string, client: ClientInfo): Promise<Sent> {
+  async #begin(kind: Turn['kind'], input: string, client: ClientInfo, extra?: Partial<Caller>): Promise<Sent> {
     if (input === '') throw new StudioError('invalid_input', 'There is nothing to send. Type a prompt or a /command.');
     const { studio } = this;
     const { id: tab, project } = this.#info;
@@ -104,6 +128,7 @@ export class Tab {
         project: project?.slug,
         signal: controller.signal,
         notify: (text) => context.out.info(text),
+        ...extra,
       },
       tab: this,
       conversation: this.#conversation,
@@ -118,7 +143,7 @@ export class Tab {
     await running.done;
     this.#running.delete(running);
     if (this.#unsaved.has(context.out)) this.#announce();
-    if (context.followUp) return this.prompt(context.followUp, client);
+    if (context.followUp) return this.prompt(context.followUp, client, extra);
     return { turn: context.out.turn, effects: context.effects };
   }
 
@@ -139,6 +164,7 @@ export class Tab {
 
   #open(): Conversation {
     const { project } = this.#info;
+    if (this.ownConversation) return this.ownConversation;
     return project ? new ProjectConversation(this.studio.projects.folder(project.slug)) : this.#scratch;
   }
 

@@ -1,24 +1,31 @@
 import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
-import { StudioError } from '../protocol/errors';
+import { failureOf, StudioError } from '../protocol/errors';
 import type { TabInfo } from '../protocol/tabs';
+import type { Turn } from '../protocol/transcript';
 import { fileStamp } from '../state/file-stamp';
 import { jsonFiles } from '../state/json-file';
 import type { Studio } from '../studio';
+import { RemoteTab } from './remote-tab';
 import { Tab } from './tab';
 import type { TurnContext } from './turn-context';
 
-const recordSchema = z.looseObject({ id: z.string(), name: z.string(), project: z.string().nullish() });
+const recordSchema = z.looseObject({
+  id: z.string(),
+  name: z.string(),
+  project: z.string().nullish(),
+  terminal: z.boolean().optional(),
+});
 type TabRecord = z.infer<typeof recordSchema>;
 
 const files = jsonFiles(z.looseObject({ tabs: z.array(recordSchema).default([]) }));
 
 const newId = (): string => randomBytes(6).toString('hex');
 
-function freeName(tabs: TabRecord[]): string {
+function freeName(tabs: TabRecord[], base = 'Chat'): string {
   const taken = new Set(tabs.map(({ name }) => name));
-  let name = 'Chat';
-  for (let count = 2; taken.has(name); count++) name = `Chat ${count}`;
+  let name = base;
+  for (let count = 2; taken.has(name); count++) name = `${base} ${count}`;
   return name;
 }
 
@@ -26,6 +33,9 @@ function freeName(tabs: TabRecord[]): string {
 export class Tabs {
   readonly #file: string;
   readonly #live = new Map<string, Tab>();
+  readonly #remote = new Map<string, RemoteTab>();
+  readonly #opening = new Map<string, Promise<Tab | RemoteTab>>();
+  #stopped = false;
   /** The tabs of one-shot runs, which leave no trace in the file. */
   readonly #temporary = new Map<string, TabRecord>();
 
@@ -37,19 +47,36 @@ export class Tabs {
     return [...files.read(this.#file).tabs, ...this.#temporary.values()].map((record) => this.#info(record));
   }
 
+  /** The tab, wherever it runs: here, unless another process owns it. */
+  open(id: string): Promise<Tab | RemoteTab> {
+    return this.#opening.get(id) ?? this.#reopen(id);
+  }
+
+  /** The tab in this process, for one that `open` has found to be its own. */
   get(id: string): Tab {
-    const record = this.#record(id);
-    if (!record) throw new StudioError('not_found', 'This tab has been closed.');
-    const tab = this.#live.get(id) ?? new Tab(this.studio, this.#info(record));
+    const info = this.#requireInfo(id);
+    const tab = this.#live.get(id) ?? new Tab(this.studio, info);
     this.#live.set(id, tab);
-    tab.update(this.#info(record));
+    tab.update(info);
     return tab;
   }
 
-  async create(name?: string): Promise<TabInfo> {
+  /** A terminal's tab that no other process has open, with the project that it was left in, or a new one. */
+  async forTerminal(): Promise<string> {
+    for (const { id } of this.list().filter(({ terminal }) => terminal)) {
+      if (!(await this.studio.peers.ownerOf(id))) return id;
+    }
+    return (await this.create({ terminal: true })).id;
+  }
+
+  async create({
+    name,
+    project,
+    terminal,
+  }: { name?: string; project?: string; terminal?: boolean } = {}): Promise<TabInfo> {
     const id = newId();
     const record = await files.update(this.#file, ({ tabs }) => {
-      const added = { id, name: name?.trim() || freeName(tabs) };
+      const added = { id, name: name?.trim() || freeName(tabs, terminal ? 'Terminal' : undefined), project, terminal };
       tabs.push(added);
       return added;
     });
@@ -96,7 +123,8 @@ export class Tabs {
   }
 
   stamp(): string {
-    return [this.#file, this.studio.state.path('projects')].map(fileStamp).join();
+    const histories = [...this.#live.values()].flatMap(({ historyFile }) => historyFile ?? []);
+    return [this.#file, this.studio.state.path('projects'), ...histories].map(fileStamp).join();
   }
 
   /** Brings the live tabs and their views in line with the file. */
@@ -105,8 +133,11 @@ export class Tabs {
       for (const [id, tab] of this.#live) {
         const record = this.#record(id);
         if (record) tab.update(this.#info(record));
-        else if (this.#live.delete(id)) void tab.stop();
+        else void tab.stop();
       }
+      for (const id of [...this.#live.keys(), ...this.#remote.keys()].filter((each) => !this.#record(each)))
+        this.#forget(id);
+      for (const tab of this.#live.values()) tab.catchUp();
       this.studio.events.emit('tabs:changed', { tabs: this.list() });
     } catch (error) {
       // While the file is damaged, open tabs stay as they are. Whatever next needs it names the cause.
@@ -115,14 +146,56 @@ export class Tabs {
   }
 
   async stopAll(): Promise<void> {
+    this.#stopped = true;
     await Promise.all([...this.#live.values()].map((tab) => tab.stop()));
+  }
+
+  #reopen(id: string, inherited: readonly Turn[] = []): Promise<Tab | RemoteTab> {
+    const opening = this.#route(id, inherited);
+    this.#opening.set(id, opening);
+    opening.catch(() => this.#opening.delete(id));
+    return opening;
+  }
+
+  async #route(id: string, inherited: readonly Turn[]): Promise<Tab | RemoteTab> {
+    const info = this.#requireInfo(id);
+    const link = this.#temporary.has(id) ? undefined : await this.studio.peers.ownerOf(id);
+    if (!link) return this.get(id).adopt(inherited);
+
+    const remote = new RemoteTab(this.studio, info, link);
+    try {
+      await link.client.request('tab:watch', { tab: id });
+    } catch (error) {
+      remote.release();
+      if (failureOf(error).code !== 'disconnected') throw error;
+      return link.closed.then(() => this.#route(id, inherited));
+    }
+    this.#remote.set(id, remote);
+    void link.closed.then(() => {
+      if (this.#remote.get(id) !== remote || this.#stopped) return;
+      this.#forget(id);
+      void this.#reopen(id, remote.turns);
+    });
+    return remote;
+  }
+
+  #forget(id: string): void {
+    this.#remote.get(id)?.release();
+    for (const map of [this.#live, this.#remote, this.#opening]) map.delete(id);
+    void this.studio.peers.release(id);
+  }
+
+  #requireInfo(id: string): TabInfo {
+    const record = this.#record(id);
+    if (!record) throw new StudioError('not_found', 'This tab has been closed.');
+    return this.#info(record);
   }
 
   #record(id: string): TabRecord | undefined {
     return this.#temporary.get(id) ?? files.read(this.#file).tabs.find((record) => record.id === id);
   }
 
-  #info({ id, name, project }: TabRecord): TabInfo {
-    return { id, name, project: project ? this.studio.projects.info(project) : undefined };
+  #info({ id, name, project, terminal }: TabRecord): TabInfo {
+    return { id, name, terminal, project: project ? this.studio.projects.info(project) : undefined };
   }
 }

@@ -12,11 +12,23 @@ function maskPart(secrets: Secrets, part: Part): Part {
 }
 
 /** Why a call that was cut off has no result. The model reads this too. */
-export function cutOff(part: ToolPart): Partial<ToolPart> {
+function cutOff(part: ToolPart): Partial<ToolPart> {
   const sent = part.status === 'running';
   return {
     status: 'cancelled',
     error: sent ? 'Cancelled while running: it may have run.' : 'Cancelled before it ran.',
+  };
+}
+
+const isOpenCall = (part: Part): part is ToolPart =>
+  part.type === 'tool' && (part.status === 'waiting' || part.status === 'running');
+
+/** A turn whose process ended under it. */
+export function interrupted(turn: Turn): Turn {
+  return {
+    ...turn,
+    status: 'interrupted',
+    parts: turn.parts.map((part) => (isOpenCall(part) ? { ...part, ...cutOff(part) } : part)),
   };
 }
 
@@ -90,8 +102,7 @@ export class TurnWriter {
   /** Gives every call that is still open a result. */
   settleCalls(): void {
     for (const [index, part] of this.turn.parts.entries()) {
-      if (part.type === 'tool' && (part.status === 'waiting' || part.status === 'running'))
-        this.updateTool(index, cutOff(part));
+      if (isOpenCall(part)) this.updateTool(index, cutOff(part));
     }
   }
 

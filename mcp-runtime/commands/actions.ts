@@ -1,4 +1,5 @@
 import type { TurnContext } from '../chat/turn-context';
+import { StudioError } from '../protocol/errors';
 import type { Studio } from '../studio';
 import { usageError, type Command, type Suggestion } from './command';
 import { didYouMean } from './did-you-mean';
@@ -8,6 +9,8 @@ export interface Action {
   /** `<required>` or `[optional]`. */
   argument?: string;
   summary: string;
+  /** It changes something that a phone may not. */
+  notOnPhones?: boolean;
   suggest?(studio: Studio): string[];
   run(context: TurnContext, argument: string): Promise<void> | void;
 }
@@ -44,6 +47,9 @@ export function withActions(
           { ...command, usage },
           `/${command.name} has no "${word}".${didYouMean(word, [...byWord.keys()])}`,
         );
+      }
+      if (action.notOnPhones && context.caller.client.kind === 'mobile') {
+        throw new StudioError('forbidden', `/${command.name} ${word} is not available on a phone.`);
       }
       if (action.argument?.startsWith('<') && rest === '')
         throw usageError({ ...command, usage: `${word} ${action.argument}` });

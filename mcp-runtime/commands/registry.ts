@@ -12,7 +12,8 @@ import { install, uninstall, update } from './builtin/install';
 import { mcpServers } from './builtin/mcp-servers';
 import { project } from './builtin/project';
 import { read } from './builtin/read';
-import { clear, quit, tab } from './builtin/tab';
+import { schedule } from './builtin/schedule';
+import { clear, hide, quit, tab } from './builtin/tab';
 import type { Command } from './command';
 import { didYouMean } from './did-you-mean';
 import { promptCommands } from './quick/prompt-command';
@@ -34,7 +35,9 @@ export const BUILT_IN: Command[] = [
   config,
   project,
   tab,
+  schedule,
   clear,
+  hide,
   quit,
 ];
 

@@ -1,7 +1,7 @@
 import { StudioError, type Failure } from './errors';
 import { EventBus } from './event-bus';
 import type { EventMessage } from './events';
-import type { Method, Params, RequestMessage, Result } from './requests';
+import type { ClientInfo, Method, Params, RequestMessage, Result } from './requests';
 
 export type StudioMessage = EventMessage | { id: number; result?: unknown; error?: Failure };
 
@@ -22,11 +22,11 @@ export class StudioClient extends EventBus {
     this.#send = send;
   }
 
-  request<M extends Method>(method: M, params: Params<M>): Promise<Result<M>> {
+  request<M extends Method>(method: M, params: Params<M>, as?: ClientInfo): Promise<Result<M>> {
     return new Promise((resolve, reject) => {
       const id = this.#nextId++;
       this.#waiting.set(id, { resolve, reject });
-      this.#send({ id, method, params });
+      this.#send({ id, method, params, as });
     });
   }
 

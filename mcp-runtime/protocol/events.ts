@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { answerSchema, questionSchema } from './questions';
+import { runSchema } from './schedules';
 import { snapshotSchema, tabInfoSchema } from './tabs';
 import { deltaSchema } from './transcript';
 
@@ -18,6 +19,8 @@ export const EVENTS = {
   }),
   /** For the one client whose request it belongs to. */
   notice: z.object({ text: z.string() }),
+  'schedules:changed': z.object({}),
+  'schedule:ran': z.object({ schedule: z.string(), name: z.string(), run: runSchema.pick({ id: true, status: true }) }),
   'settings:changed': z.object({}),
   'servers:changed': z.object({}),
   'resources:changed': z.object({ server: z.string() }),

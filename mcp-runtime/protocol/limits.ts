@@ -11,6 +11,8 @@ export const LIMITS = {
   bridgeRequestBytes: 256 * KB,
   lineChars: 1_000_000,
   listPages: 1000,
+  /** Past this, the older half of a schedule's runs is dropped. */
+  runHistoryBytes: 4 * MB,
   logBytes: 1 * MB,
   /** Views get this much of a text result, and ask for the rest. */
   viewResultChars: 100_000,

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { LIMITS } from './limits';
 import { answerSchema } from './questions';
+import { runSchema, scheduleDraftSchema, scheduleInfoSchema } from './schedules';
 import { serverInfoSchema, toolInfoSchema } from './servers';
 import { agentSettingsSchema, mcpSettingsSchema } from './settings';
 import { completionSchema, effectSchema, projectInfoSchema, tabInfoSchema } from './tabs';
@@ -10,14 +11,27 @@ import { pageSchema, toolResultSchema } from './transcript';
 export const clientKindSchema = z.enum(['desktop', 'cli', 'mobile']);
 export type ClientKind = z.infer<typeof clientKindSchema>;
 
+/** The surface that a request came from. */
+const clientInfoSchema = z.object({
+  kind: clientKindSchema,
+  /** Whether a person is there to answer questions. */
+  attended: z.boolean(),
+  /** `--yes`: consent and tool approvals are given for this invocation. */
+  yes: z.boolean().optional(),
+});
+export type ClientInfo = z.infer<typeof clientInfoSchema>;
+
 const anyone: ClientKind[] = ['desktop', 'cli', 'mobile'];
 const thisMachine: ClientKind[] = ['desktop', 'cli'];
 
 const nothing = z.void();
 const inTab = { tab: z.string() };
 const ofServer = { server: z.string() };
+const ofSchedule = { schedule: z.string() };
 const inProject = { project: z.string().optional() };
 const line = z.string().max(LIMITS.lineChars, `A message can have ${LIMITS.lineChars} characters at most.`);
+
+const sentSchema = z.object({ turn: z.string(), effects: z.array(effectSchema) });
 
 function request<Shape extends z.ZodRawShape, Result extends z.ZodType>(
   clients: ClientKind[],
@@ -30,7 +44,7 @@ function request<Shape extends z.ZodRawShape, Result extends z.ZodType>(
 /** Every request: who may make it, its parameters and its answer. One that names a `tab` is run by that tab's owner. */
 export const REQUESTS = {
   'tabs:list': request(anyone, {}, z.array(tabInfoSchema)),
-  'tabs:create': request(anyone, { name: z.string().optional() }, tabInfoSchema),
+  'tabs:create': request(anyone, { name: z.string().optional(), ...inProject }, tabInfoSchema),
 
   /** Subscribes to the tab. Its state arrives as a `tab:snapshot` event, so that no delta can overtake it. */
   'tab:watch': request(anyone, inTab, nothing),
@@ -38,11 +52,14 @@ export const REQUESTS = {
   'tab:earlier': request(anyone, { ...inTab, before: z.number() }, pageSchema),
   'tab:result': request(anyone, { ...inTab, part: z.string() }, toolResultSchema),
   /** A line that a person typed. Answers when its turn has ended. */
-  'tab:send': request(anyone, { ...inTab, line }, z.object({ turn: z.string(), effects: z.array(effectSchema) })),
+  'tab:send': request(anyone, { ...inTab, line }, sentSchema),
+  /** Text that no person typed. It goes to the agent, whatever it starts with. */
+  'tab:prompt': request(anyone, { ...inTab, line }, sentSchema),
   'tab:stop': request(anyone, inTab, nothing),
   'tab:close': request(anyone, inTab, nothing),
 
   'elicit:answer': request(anyone, { id: z.string(), answer: answerSchema }, nothing),
+  'commands:list': request(anyone, {}, z.array(z.object({ name: z.string(), usage: z.string(), summary: z.string() }))),
   'commands:complete': request(anyone, { line }, z.array(completionSchema)),
 
   'servers:list': request(anyone, {}, z.array(serverInfoSchema)),
@@ -52,6 +69,20 @@ export const REQUESTS = {
   'servers:log': request(thisMachine, ofServer, z.string()),
 
   'projects:list': request(anyone, {}, z.array(projectInfoSchema)),
+
+  'schedules:list': request(anyone, {}, z.array(scheduleInfoSchema)),
+  'schedules:runs': request(anyone, ofSchedule, z.array(runSchema)),
+  /** The next fires of a draft, as ISO times. */
+  'schedules:preview': request(thisMachine, { draft: scheduleDraftSchema }, z.array(z.string())),
+  /** Adds one, or with `schedule` replaces it. */
+  'schedules:save': request(
+    thisMachine,
+    { draft: scheduleDraftSchema, schedule: z.string().optional() },
+    scheduleInfoSchema,
+  ),
+  'schedules:enable': request(thisMachine, { ...ofSchedule, enabled: z.boolean() }, nothing),
+  'schedules:remove': request(thisMachine, ofSchedule, nothing),
+  'schedules:run': request(thisMachine, ofSchedule, runSchema),
 
   'agent:settings': request(thisMachine, {}, agentSettingsSchema),
   'agent:configure': request(thisMachine, { values: z.record(z.string(), z.string()) }, nothing),
@@ -76,5 +107,11 @@ export type Method = keyof typeof REQUESTS;
 export type Params<M extends Method> = z.infer<(typeof REQUESTS)[M]['params']>;
 export type Result<M extends Method> = z.infer<(typeof REQUESTS)[M]['result']>;
 
-export const requestMessageSchema = z.object({ id: z.number(), method: z.string(), params: z.unknown() });
+export const requestMessageSchema = z.object({
+  id: z.number(),
+  method: z.string(),
+  params: z.unknown(),
+  /** Whose request a peer is passing on. From any other client it is ignored. */
+  as: clientInfoSchema.optional(),
+});
 export type RequestMessage = z.infer<typeof requestMessageSchema>;

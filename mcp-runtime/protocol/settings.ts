@@ -4,7 +4,9 @@ import { serverInfoSchema } from './servers';
 
 /** Where Settings opens. */
 export const settingsPlaceSchema = z.object({
-  section: z.enum(['agent', 'servers']),
+  section: z.enum(['agent', 'servers', 'schedules']),
+  schedule: z.string().optional(),
+  run: z.string().optional(),
   server: z.string().optional(),
   project: z.string().optional(),
 });

@@ -5,7 +5,13 @@ import { pageSchema } from './transcript';
 
 export const projectInfoSchema = z.object({ slug: z.string(), name: z.string() });
 
-export const tabInfoSchema = z.object({ id: z.string(), name: z.string(), project: projectInfoSchema.optional() });
+export const tabInfoSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  project: projectInfoSchema.optional(),
+  /** It belongs to a terminal, so a new window does not take it by default. */
+  terminal: z.boolean().optional(),
+});
 
 /** All that a view needs to draw a tab. Deltas follow it. */
 export const snapshotSchema = pageSchema.extend({ tab: tabInfoSchema, questions: z.array(questionSchema) });
@@ -14,6 +20,8 @@ export const snapshotSchema = pageSchema.extend({ tab: tabInfoSchema, questions:
 export const effectSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('show-tab'), tab: z.string() }),
   z.object({ type: z.literal('settings'), place: settingsPlaceSchema }),
+  z.object({ type: z.literal('pop-tab'), tab: z.string() }),
+  z.object({ type: z.literal('hide') }),
   z.object({ type: z.literal('quit') }),
 ]);
 

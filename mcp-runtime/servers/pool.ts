@@ -46,6 +46,10 @@ export class Pool {
     return live ?? (runs?.failure ? { status: 'failed', error: runs.failure.error } : { status: 'stopped' });
   }
 
+  runningCount(): number {
+    return [...this.#runs.keys()].filter((id) => this.state(id).status === 'running').length;
+  }
+
   /** What the server offered when last seen, if its manifest and code are still the same. Starts nothing. */
   cached(mcp: Mcp): Listing | undefined {
     return cachedListing(this.cacheFile(mcp.id), mcp);

@@ -1,18 +1,21 @@
 import type * as z from 'zod';
 import { cancelled } from '../calls/abort';
 import { userCaller, type ClientInfo } from '../calls/caller';
+import { RemoteTab } from '../chat/remote-tab';
 import { StudioClient, type StudioMessage } from '../protocol/client';
 import { failureOf, StudioError } from '../protocol/errors';
 import type { EventMessage } from '../protocol/events';
 import { requestMessageSchema, REQUESTS, type Method, type RequestMessage } from '../protocol/requests';
 import { checkShape } from '../state/check-shape';
+import { isRecord } from '../state/parse-json';
 import type { Studio } from '../studio';
 import { agentHandlers } from './agent-handlers';
 import type { Handlers, RequestContext } from './handler';
+import { scheduleHandlers } from './schedule-handlers';
 import { serverHandlers } from './server-handlers';
 import { tabHandlers } from './tab-handlers';
 
-const HANDLERS: Handlers = { ...tabHandlers, ...serverHandlers, ...agentHandlers };
+const HANDLERS: Handlers = { ...tabHandlers, ...serverHandlers, ...agentHandlers, ...scheduleHandlers };
 
 /** One client's link to a Studio. Closing it ends no turn that the client began: views hold no truth. */
 export interface Session {
@@ -21,13 +24,18 @@ export interface Session {
   close(): void;
 }
 
-function dispatch(context: RequestContext, { method, params }: RequestMessage): unknown {
+async function dispatch(context: RequestContext, { method, params }: RequestMessage): Promise<unknown> {
   if (!Object.hasOwn(REQUESTS, method)) throw new StudioError('not_found', `There is no request named ${method}.`);
   const request: { clients: string[]; params: z.ZodType } = REQUESTS[method as Method];
   if (!request.clients.includes(context.client.kind)) {
     throw new StudioError('forbidden', `A ${context.client.kind} client may not request ${method}.`);
   }
   const checked = checkShape(request.params, params ?? {}, { source: method, code: 'invalid_input' });
+  // Watching is this session's own affair. All else about a tab is for its owner.
+  if (isRecord(checked) && typeof checked.tab === 'string' && !method.endsWith('watch')) {
+    const tab = await context.studio.tabs.open(checked.tab);
+    if (tab instanceof RemoteTab) return tab.link.client.request(method as Method, checked as never, context.client);
+  }
   return HANDLERS[method as Method](context, checked as never);
 }
 
@@ -36,18 +44,27 @@ function concerns({ client, watched }: RequestContext, message: EventMessage): b
   return !('tab' in message.data) || message.data.tab === undefined || watched.has(message.data.tab);
 }
 
-export function openSession(studio: Studio, client: ClientInfo, send: (message: StudioMessage) => void): Session {
+/** A peer follows the state folder by itself, and hears of a question only from the process that asked. */
+function concernsPeer({ questions }: Studio, { event, data }: EventMessage): boolean {
+  return event === 'elicit:request' ? !questions.isMirrored(data.id) : /^(tab|elicit):/.test(event);
+}
+
+export function openSession(studio: Studio, who: ClientInfo | 'peer', send: (message: StudioMessage) => void): Session {
+  const client: ClientInfo = who === 'peer' ? { kind: 'cli', attended: false } : who;
   const life = new AbortController();
   const notify = (text: string): void => send({ event: 'notice', data: { text } });
   const caller = { ...userCaller({ ...client, attended: false }, life.signal), notify };
   const context: RequestContext = { studio, client, caller, watched: new Set(), send };
   const unsubscribe = studio.events.onAny((message) => {
-    if (concerns(context, message)) send(message);
+    if (concerns(context, message) && (who !== 'peer' || concernsPeer(studio, message))) send(message);
   });
 
   async function answer(request: RequestMessage): Promise<StudioMessage> {
     try {
-      return { id: request.id, result: await dispatch(context, request) };
+      return {
+        id: request.id,
+        result: await dispatch(who === 'peer' && request.as ? { ...context, client: request.as } : context, request),
+      };
     } catch (error) {
       const { code, message } = failureOf(error);
       return { id: request.id, error: { code, message: studio.secrets.maskText(message) } };

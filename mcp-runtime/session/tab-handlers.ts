@@ -1,13 +1,14 @@
 import { complete } from '../commands/complete';
+import { commandsFor } from '../commands/registry';
 import type { Handlers } from './handler';
 
 export const tabHandlers: Handlers<'tabs' | 'tab' | 'projects' | 'elicit' | 'commands'> = {
   'tabs:list': ({ studio }) => studio.tabs.list(),
-  'tabs:create': ({ studio }, { name }) => studio.tabs.create(name),
+  'tabs:create': ({ studio }, fields) => studio.tabs.create(fields),
   'projects:list': ({ studio }) => studio.projects.list(),
 
-  'tab:watch'({ studio, watched, send }, { tab }) {
-    const snapshot = studio.tabs.get(tab).snapshot();
+  async 'tab:watch'({ studio, watched, send }, { tab }) {
+    const snapshot = (await studio.tabs.open(tab)).snapshot();
     watched.add(tab);
     send({ event: 'tab:snapshot', data: { tab, snapshot } });
   },
@@ -18,9 +19,14 @@ export const tabHandlers: Handlers<'tabs' | 'tab' | 'projects' | 'elicit' | 'com
     const { turn, effects } = await studio.tabs.get(tab).send(line, client);
     return { turn: turn.id, effects };
   },
+  async 'tab:prompt'({ studio, client }, { tab, line }) {
+    return { turn: (await studio.tabs.get(tab).prompt(line, client)).turn.id, effects: [] };
+  },
   'tab:stop': ({ studio }, { tab }) => studio.tabs.get(tab).stop(),
   'tab:close': ({ studio }, { tab }) => studio.tabs.close(tab),
 
   'elicit:answer': ({ studio, client }, { id, answer }) => studio.questions.answer(id, answer, client),
+  'commands:list': ({ studio, client }) =>
+    commandsFor(studio, client.kind).map(({ name, usage, summary }) => ({ name, usage, summary })),
   'commands:complete': ({ studio, client }, { line }) => complete(studio, line, client.kind),
 };

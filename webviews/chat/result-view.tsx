@@ -4,9 +4,8 @@ import { blockText, resultBlocks } from '../../mcp-runtime/protocol/result-text'
 import type { ContentBlock, ToolPart, ToolResult } from '../../mcp-runtime/protocol/transcript';
 import { Button } from '../controls/button';
 import { Icon } from '../controls/icon';
-import { shell } from '../shell/connect';
+import type { LiveTab } from './live-tab';
 import { CodeBlock } from './markdown/code-block';
-import { attempt, tab } from './store';
 
 /** One-line JSON is laid out, unless parsing would change it, as it does a 64-bit id. */
 function asJson(text: string): string | undefined {
@@ -48,10 +47,8 @@ function BlockView({ block }: { block: ContentBlock }): JSX.Element {
   );
 }
 
-export function ResultView({ part, result }: { part: ToolPart; result: ToolResult }): JSX.Element {
+export function ResultView({ part, result, tab }: { part: ToolPart; result: ToolResult; tab?: LiveTab }): JSX.Element {
   const [whole, setWhole] = useState<ToolResult>();
-  const showAll = (): Promise<void> =>
-    attempt(shell.client.request('tab:result', { tab: tab.value?.id ?? '', part: part.id }).then(setWhole));
   const blocks = resultBlocks(whole ?? result);
   return (
     <>
@@ -62,9 +59,11 @@ export function ResultView({ part, result }: { part: ToolPart; result: ToolResul
       {part.clipped && !whole && (
         <div class="actions muted">
           This is only the start.{' '}
-          <Button kind="link" onClick={showAll}>
-            Show all
-          </Button>
+          {tab && (
+            <Button kind="link" onClick={() => tab.wholeResult(part.id).then(setWhole)}>
+              Show all
+            </Button>
+          )}
         </div>
       )}
     </>

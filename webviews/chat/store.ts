@@ -1,11 +1,13 @@
 import { batch, computed, effect, signal, untracked } from '@preact/signals';
 import { applyDelta } from '../../mcp-runtime/protocol/apply-delta';
 import { messageOf } from '../../mcp-runtime/protocol/errors';
+import type { Events } from '../../mcp-runtime/protocol/events';
 import { LIMITS } from '../../mcp-runtime/protocol/limits';
 import type { Answer, Question } from '../../mcp-runtime/protocol/questions';
 import type { Effect, TabInfo } from '../../mcp-runtime/protocol/tabs';
 import type { Turn } from '../../mcp-runtime/protocol/transcript';
 import { shell } from '../shell/connect';
+import type { LiveTab } from './live-tab';
 
 export interface ShownQuestion {
   question: Question;
@@ -21,12 +23,14 @@ export const tabs = signal<TabInfo[]>([]);
 export const turns = signal<readonly Turn[]>([]);
 export const earlier = signal<number>();
 export const questions = signal<ShownQuestion[]>([]);
+/** The latest run of each schedule that has fired since the last message. */
+export const scheduleRuns = signal<Events['schedule:ran'][]>([]);
 export const draft = signal(shell.recall('draft') ?? '');
 /** A failure of this view's own, as against one of a turn. */
 export const problem = signal<string>();
 export const busy = computed(() => turns.value.some(({ status }) => status === 'running'));
 
-let watched = shell.recall('tab') ?? '';
+let watched = new URLSearchParams(location.hash.slice(1)).get('tab') ?? shell.recall('tab') ?? '';
 let linesSent = 0;
 const answeredHere = new Set<string>();
 
@@ -46,7 +50,7 @@ export async function newTab(): Promise<void> {
 }
 
 async function showSomeTab(): Promise<void> {
-  const found = tabs.value.find(({ id }) => id === watched) ?? tabs.value[0];
+  const found = tabs.value.find(({ id }) => id === watched) ?? tabs.value.find(({ terminal }) => !terminal);
   await (found ? showTab(found.id) : newTab());
 }
 
@@ -65,6 +69,7 @@ export async function send(line: string): Promise<void> {
   const mine = ++linesSent;
   const turnsBefore = turns.value.at(-1)?.id;
   problem.value = undefined;
+  scheduleRuns.value = [];
   questions.value = questions.value.filter(({ answeredElsewhere }) => !answeredElsewhere);
   try {
     if (line.length > LIMITS.lineChars) throw new Error(`A message can have ${LIMITS.lineChars} characters at most.`);
@@ -77,6 +82,14 @@ export async function send(line: string): Promise<void> {
     draft.value ||= line;
   }
 }
+
+export const liveTab: LiveTab = {
+  send,
+  wholeResult: (part) =>
+    client
+      .request('tab:result', { tab: watched, part })
+      .catch((error: unknown) => void (problem.value = messageOf(error))),
+};
 
 export function stop(): Promise<void> {
   return attempt(client.request('tab:stop', { tab: watched }));
@@ -115,7 +128,11 @@ client.on('tabs:changed', (event) => {
   if (current && tab.value?.id === watched) tab.value = current;
   else if (!current && tab.value && !shell.inEditor) void attempt(showSomeTab());
 });
-client.on('elicit:request', (question) => (questions.value = [...questions.value, { question }]));
+client.on(
+  'elicit:request',
+  (question) =>
+    (questions.value = [...questions.value.filter((shown) => shown.question.id !== question.id), { question }]),
+);
 client.on('elicit:done', ({ id, answered }) => {
   const folds = answered && !answeredHere.has(id);
   questions.value = questions.value.flatMap((shown) => {
@@ -124,12 +141,18 @@ client.on('elicit:done', ({ id, answered }) => {
   });
 });
 
+client.on(
+  'schedule:ran',
+  (ran) => (scheduleRuns.value = [...scheduleRuns.value.filter(({ schedule }) => schedule !== ran.schedule), ran]),
+);
+
 effect(() => shell.keep('draft', draft.value));
+let opened = Promise.resolve();
 effect(() => {
-  if (shell.link.value === 'open') untracked(() => void attempt(resume()));
+  if (shell.link.value === 'open') opened = untracked(() => attempt(resume()));
 });
 shell.onMessage((given) => {
   if (!('draft' in given)) return;
-  if (given.send) void send(given.draft);
+  if (given.send) void opened.then(() => send(given.draft));
   else draft.value = given.draft.startsWith('/') || !draft.value ? given.draft : `${draft.value}\n${given.draft}`;
 });

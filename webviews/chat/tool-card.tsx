@@ -4,6 +4,7 @@ import type { ToolPart } from '../../mcp-runtime/protocol/transcript';
 import { formatDuration } from '../../mcp-runtime/protocol/turn-text';
 import { Icon } from '../controls/icon';
 import { Notice } from '../controls/notice';
+import type { LiveTab } from './live-tab';
 import { CodeBlock } from './markdown/code-block';
 import { ResultView } from './result-view';
 
@@ -16,7 +17,7 @@ const STATUS: Record<ToolPart['status'], { icon: string; text: string }> = {
   cancelled: { icon: 'circle-slash', text: 'Cancelled' },
 };
 
-export function ToolCard({ part, unfolded }: { part: ToolPart; unfolded: boolean }): JSX.Element {
+export function ToolCard({ part, unfolded, tab }: { part: ToolPart; unfolded: boolean; tab?: LiveTab }): JSX.Element {
   const [open, setOpen] = useState(unfolded);
   const { tool, serverName, args, status, progress, durationMs, error } = part;
   const hasArgs = Object.keys(args).length > 0;
@@ -43,7 +44,7 @@ export function ToolCard({ part, unfolded }: { part: ToolPart; unfolded: boolean
                 {part.result && <span class="label">Result</span>}
               </>
             )}
-            {part.result && <ResultView part={part} result={part.result} />}
+            {part.result && <ResultView part={part} result={part.result} tab={tab} />}
             {error && <Notice level={status === 'failed' ? 'error' : 'info'} text={error} />}
           </div>
         )}

@@ -1,8 +1,10 @@
 import type { JSX } from 'preact';
 import { Button } from '../controls/button';
+import { Icon } from '../controls/icon';
+import { shell } from '../shell/connect';
 import { QuestionCard } from './question-card';
 import { useStickToEnd } from './stick-to-end';
-import { attempt, busy, earlier, loadEarlier, questions, tab, turns } from './store';
+import { attempt, busy, earlier, liveTab, loadEarlier, questions, scheduleRuns, tab, turns } from './store';
 import { TurnCard } from './turn-card';
 import { Welcome } from './welcome';
 
@@ -22,10 +24,26 @@ export function Transcript(): JSX.Element {
         )}
         <div class="turns" role="log" aria-label="Transcript" aria-busy={busy.value}>
           {turns.value.map((turn) => (
-            <TurnCard key={turn.id} turn={turn} />
+            <TurnCard key={turn.id} turn={turn} tab={liveTab} />
           ))}
         </div>
         <div class="turns" aria-live="polite">
+          {scheduleRuns.value.map(({ schedule, name, run }) => (
+            <div class="notice" key={run.id}>
+              <Icon name="history" />
+              <span>
+                Schedule {name}: {run.status}.{' '}
+                <Button
+                  kind="link"
+                  onClick={() =>
+                    shell.apply({ type: 'settings', place: { section: 'schedules', schedule, run: run.id } })
+                  }
+                >
+                  Show the run
+                </Button>
+              </span>
+            </div>
+          ))}
           {questions.value.map((shown) => (
             <QuestionCard key={shown.question.id} {...shown} />
           ))}

@@ -7,11 +7,12 @@ import { Icon } from '../controls/icon';
 import { Notice } from '../controls/notice';
 import { CodeBlock } from './markdown/code-block';
 import { Markdown } from './markdown/markdown';
-import { send } from './store';
+import type { LiveTab } from './live-tab';
 import { ToolCard } from './tool-card';
+import './turn.css';
 
-function Table({ title, columns, rows }: TablePart): JSX.Element {
-  const hasActions = rows.some(({ action }) => action);
+function Table({ part: { title, columns, rows }, tab }: { part: TablePart; tab?: LiveTab }): JSX.Element {
+  const hasActions = tab && rows.some(({ action }) => action);
   return (
     <div class="table" tabIndex={0}>
       <table>
@@ -40,7 +41,7 @@ function Table({ title, columns, rows }: TablePart): JSX.Element {
               {hasActions && (
                 <td>
                   {action && (
-                    <Button kind="link" title={action.line} onClick={() => send(action.line)}>
+                    <Button kind="link" title={action.line} onClick={() => tab.send(action.line)}>
                       {action.label}
                     </Button>
                   )}
@@ -54,7 +55,7 @@ function Table({ title, columns, rows }: TablePart): JSX.Element {
   );
 }
 
-function PartView({ part, typed }: { part: Part; typed: boolean }): JSX.Element | null {
+function PartView({ part, typed, tab }: { part: Part; typed: boolean; tab?: LiveTab }): JSX.Element | null {
   switch (part.type) {
     case 'markdown':
       return part.text.trim() ? <Markdown text={part.text} /> : null;
@@ -72,9 +73,9 @@ function PartView({ part, typed }: { part: Part; typed: boolean }): JSX.Element 
     case 'notice':
       return <Notice level={part.level} text={part.text} />;
     case 'table':
-      return <Table {...part} />;
+      return <Table part={part} tab={tab} />;
     case 'tool':
-      return <ToolCard part={part} unfolded={typed} />;
+      return <ToolCard part={part} unfolded={typed} tab={tab} />;
   }
 }
 
@@ -96,7 +97,7 @@ function Ending({ turn }: { turn: Turn }): JSX.Element | null {
 }
 
 /** Drawn again only when its own turn has changed. */
-export function TurnCard({ turn }: { turn: Turn }): JSX.Element {
+export function TurnCard({ turn, tab }: { turn: Turn; tab?: LiveTab }): JSX.Element {
   return useMemo(() => {
     const { kind, input, parts, usage, status, at } = turn;
     const typed = kind === 'command';
@@ -108,7 +109,7 @@ export function TurnCard({ turn }: { turn: Turn }): JSX.Element {
         </header>
         <div class="parts">
           {parts.map((part, index) => (
-            <PartView key={index} part={part} typed={typed} />
+            <PartView key={index} part={part} typed={typed} tab={tab} />
           ))}
           <Ending turn={turn} />
           {usage && usage.input + usage.output > 0 && (

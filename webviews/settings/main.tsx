@@ -4,12 +4,17 @@ import type { SettingsPlace } from '../../mcp-runtime/protocol/settings';
 import { Page, Tabs } from '../controls/page';
 import { AgentSection } from './agent-section';
 import { goTo, place } from './place';
+import { SchedulesSection } from './schedules-section';
 import { ServersSection } from './servers-section';
 
 type Section = SettingsPlace['section'];
 
-const TITLES: Record<Section, string> = { agent: 'AI Agent', servers: 'MCP Servers' };
-const SECTIONS: Record<Section, () => JSX.Element> = { agent: AgentSection, servers: ServersSection };
+const TITLES: Record<Section, string> = { agent: 'AI Agent', servers: 'MCP Servers', schedules: 'Schedules' };
+const SECTIONS: Record<Section, () => JSX.Element> = {
+  agent: AgentSection,
+  servers: ServersSection,
+  schedules: SchedulesSection,
+};
 
 function Settings(): JSX.Element {
   const { section } = place.value;

@@ -46,6 +46,8 @@ export function browserShell(): Shell {
     keep: (key, value) => sessionStorage.setItem(key, value),
     inEditor: false,
     apply(effect) {
+      if (effect.type === 'pop-tab')
+        window.open(`.#tab=${effect.tab}`, '_blank', 'popup,noopener,width=420,height=600');
       if (effect.type !== 'settings') return;
       sessionStorage.setItem('opened-with', JSON.stringify({ place: effect.place } satisfies ShellMessage));
       location.assign('?view=settings');

@@ -5,7 +5,7 @@ import { VERSION } from '../../../mcp-runtime/version';
 import { TerminalChat } from '../chat';
 import type { Invocation } from '../invocation';
 import type { Keyboard } from '../terminal/keyboard';
-import { plain, printError, stderr } from '../terminal/output';
+import { plain, printError, stderr, warn } from '../terminal/output';
 
 const HISTORY_LINES = 500;
 
@@ -25,7 +25,7 @@ async function remember(invocation: Invocation, keyboard: Keyboard, line: string
 }
 
 function promptOf({ tab }: TerminalChat): string {
-  const place = [tab.name !== 'Terminal' && tab.name, tab.project?.name].filter(Boolean).join(' · ');
+  const place = [!/^Terminal( \d+)?$/.test(tab.name) && tab.name, tab.project?.name].filter(Boolean).join(' · ');
   return `${stderr.style('cyan', `${plain(place)}${place && ' '}›`)} `;
 }
 
@@ -35,7 +35,7 @@ async function nextLine(chat: TerminalChat, keyboard: Keyboard): Promise<string 
     await chat.quiet();
     const aside = new AbortController();
     const unsubscribe = chat.client.onAny(
-      ({ event }) => (event === 'tab:delta' || event === 'elicit:request') && aside.abort(),
+      ({ event }) => ['tab:delta', 'elicit:request', 'schedule:ran'].includes(event) && aside.abort(),
     );
     const line = await keyboard.read(promptOf(chat), { signal: aside.signal }).finally(unsubscribe);
     if (line !== undefined || !aside.signal.aborted) return line;
@@ -63,7 +63,12 @@ export async function repl(invocation: Invocation): Promise<number> {
   };
   void invocation.stopped().then(() => keyboard.close());
 
-  await chat.show(studio.tabs.temporary('Terminal').info.id);
+  // Where tabs.json is damaged or cannot be written, the terminal still works, in a tab that no other view sees.
+  const own = await studio.tabs.forTerminal().catch((error: unknown) => {
+    warn(messageOf(error));
+    return studio.tabs.temporary('Terminal').info.id;
+  });
+  await chat.show(own);
   stderr.line(`MCP Studio ${VERSION}`, 'bold');
   stderr.line('Type a prompt, or try /ls, /mcp-servers or /help. Tab completes; Ctrl-C stops a turn.', 'dim');
   while (!chat.quit) {
@@ -74,5 +79,7 @@ export async function repl(invocation: Invocation): Promise<number> {
     await chat.send(line, { indent: 2 }).catch((error: unknown) => printError(messageOf(error)));
     await remember(invocation, keyboard, line);
   }
+  // One that is in a project stays, and the next terminal goes on in it.
+  if (chat.tab.id === own && !chat.tab.project) await studio.tabs.close(own).catch(() => undefined);
   return 0;
 }

@@ -17,6 +17,7 @@ export async function run(invocation: Invocation, line: string, project?: string
 
 /** Runs piped input line by line, to its end. The status is that of the first line that failed. */
 export async function runPiped(invocation: Invocation): Promise<number> {
+  invocation.studio.goLive({ runsSchedules: false });
   const chat = await openTemporaryChat(invocation);
   const lines = createInterface({ input: process.stdin, crlfDelay: Infinity, signal: invocation.caller.signal });
   let status = 0;

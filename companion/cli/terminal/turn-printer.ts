@@ -90,6 +90,7 @@ export class TurnPrinter {
     this.#endAnswer();
     const { error, usage, status } = this.turn;
     if (status === 'cancelled') stderr.line(error?.message ?? 'Stopped.', 'dim');
+    else if (status === 'interrupted') warn('The Studio that ran this has ended.');
     else if (error && !isErrorOnCard(this.turn)) printError(error.message);
     if (usage && usage.input + usage.output > 0) stderr.line(`${usage.input} tokens in, ${usage.output} out`, 'dim');
   }

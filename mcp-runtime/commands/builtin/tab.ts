@@ -38,13 +38,25 @@ export const tab = withActions(
     new: {
       argument: '[name]',
       summary: 'Open a new tab',
-      run: async (context, name) => show(context, await context.studio.tabs.create(name), 'Opened tab'),
+      run: async (context, name) => show(context, await context.studio.tabs.create({ name }), 'Opened tab'),
     },
     switch: {
       argument: '<name or number>',
       summary: 'Show another tab',
       suggest: tabNames,
       run: (context, name) => show(context, findTab(context.studio, name), 'Switched to tab'),
+    },
+    pop: {
+      argument: '[name or number]',
+      summary: 'Move a tab to its own window',
+      suggest: tabNames,
+      run({ studio, caller, tab: current, effects, out }, name) {
+        if (caller.client.kind !== 'desktop')
+          throw new StudioError('invalid_input', 'Only a tab in a window can be popped out.');
+        const popped = name ? findTab(studio, name) : current.info;
+        effects.push({ type: 'pop-tab', tab: popped.id });
+        out.text(`Moved ${popped.name} to its own window.`);
+      },
     },
     close: {
       summary: 'Close this tab; the last one is reset',
@@ -74,6 +86,14 @@ export const clear: Command = {
     await context.tab.clear(context);
     context.out.text('Cleared the transcript and the memory.');
   },
+};
+
+export const hide: Command = {
+  name: 'hide',
+  usage: '',
+  summary: 'Hide the panel; the tab stays',
+  clients: ['desktop'],
+  run: ({ effects }) => void effects.push({ type: 'hide' }),
 };
 
 export const quit: Command = {

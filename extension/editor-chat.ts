@@ -1,0 +1,71 @@
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import type { Tab } from '../mcp-runtime/chat/tab';
+import { turnText } from '../mcp-runtime/protocol/turn-text';
+import type { Editor } from './editor';
+import { toModel } from './editor-models';
+
+/** One conversation of the editor's chat goes on in one tab. */
+function tabFor({ studio }: Editor, { history }: vscode.ChatContext): Tab {
+  const used = history.map((turn): unknown =>
+    turn instanceof vscode.ChatResponseTurn ? turn.result.metadata?.tab : undefined,
+  );
+  const open = studio.tabs.list().findLast(({ id }) => used.includes(id));
+  return open ? studio.tabs.get(open.id) : studio.tabs.temporary('@studio');
+}
+
+function participant(editor: Editor): vscode.ChatRequestHandler {
+  return async (request, context, response, token) => {
+    const tab = tabFor(editor, context);
+    const { id } = tab.info;
+    const begun = new Set<number>();
+    const unsubscribe = editor.studio.events.onAny(({ event, data }) => {
+      // Questions are cards, which only Studio's own chat can show.
+      if (event === 'elicit:request' && data.tab === id) void editor.chats.open(id);
+      if (event !== 'tab:delta' || data.tab !== id) return;
+      const { delta } = data;
+      if (delta.op === 'text' && begun.has(delta.index)) response.markdown(delta.text);
+      if (delta.op !== 'part') return;
+      if (delta.part.type === 'markdown' && !begun.has(delta.index))
+        response.markdown(`${begun.add(delta.index).size > 1 ? '\n\n' : ''}${delta.part.text}`);
+      if (delta.part.type === 'tool' && delta.part.status === 'running')
+        response.progress(`Running ${delta.part.tool}`);
+    });
+    const cancelling = token.onCancellationRequested(() => void tab.stop());
+    try {
+      const { turn } = await tab.send(
+        request.prompt,
+        { kind: 'desktop', attended: true },
+        { model: toModel(request.model) },
+      );
+      if (turn.kind === 'command')
+        response.markdown(new vscode.MarkdownString().appendCodeblock(turnText(turn), 'text'));
+      return {
+        metadata: { tab: id },
+        errorDetails: turn.status === 'failed' ? { message: turn.error?.message ?? '' } : undefined,
+      };
+    } finally {
+      unsubscribe();
+      cancelling.dispose();
+    }
+  };
+}
+
+/** Offers Studio's MCPs to VS Code's own chat, through the gateway, and answers there as `@studio`. */
+export function registerEditorChat(editor: Editor): vscode.Disposable[] {
+  const { host, state } = editor.studio;
+  const provideMcpServerDefinitions = (): vscode.McpServerDefinition[] => {
+    const env = { ELECTRON_RUN_AS_NODE: '1', MCP_WIDGET_HOME: state.root };
+    const gateway = new vscode.McpStdioServerDefinition(
+      'MCP Studio',
+      process.execPath,
+      [join(host.root, 'dist', 'cli.js'), 'gateway'],
+      env,
+    );
+    return [Object.assign(gateway, { cwd: vscode.Uri.file(host.workspace()) })];
+  };
+  return [
+    vscode.lm.registerMcpServerDefinitionProvider('mcpStudio.gateway', { provideMcpServerDefinitions }),
+    vscode.chat.createChatParticipant('mcpStudio.studio', participant(editor)),
+  ];
+}

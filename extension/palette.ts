@@ -1,0 +1,63 @@
+import * as vscode from 'vscode';
+import { BUILT_IN } from '../mcp-runtime/commands/registry';
+import type { Draft } from '../mcp-runtime/protocol/shell';
+import type { Editor } from './editor';
+import { registerCommand } from './register-command';
+
+/** A command that wants more words is left in the composer, where completion takes over. */
+function draftOf({ name, usage }: { name: string; usage: string }): Draft {
+  const wantsMore = usage.startsWith('<') || usage.includes(' | ');
+  return { draft: `/${name}${wantsMore ? ' ' : ''}`, send: !wantsMore };
+}
+
+function selectionAsPrompt({ document, selection }: vscode.TextEditor): string {
+  const text = document.getText(selection.isEmpty ? undefined : selection);
+  const lines = selection.isEmpty ? '' : `, lines ${selection.start.line + 1}–${selection.end.line + 1}`;
+  const longestRun = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = '`'.repeat(longestRun + 1);
+  // It starts with a word, so that no file's name or text can make it a command.
+  return `From ${vscode.workspace.asRelativePath(document.uri)}${lines}:\n${fence}${document.languageId}\n${text}\n${fence}\n`;
+}
+
+/** The Command Palette: the editor's own commands, and one for each built-in slash command. */
+export function registerPalette({ client, chats, settings }: Editor): vscode.Disposable[] {
+  async function pickCommand(): Promise<void> {
+    const items = (await client.request('commands:list', {})).map((command) => ({
+      label: `/${command.name}`,
+      description: command.summary,
+      command,
+    }));
+    const picked = await vscode.window.showQuickPick(items, {
+      placeHolder: 'Run a slash command',
+      matchOnDescription: true,
+    });
+    if (picked) await chats.draft(draftOf(picked.command));
+  }
+  async function pickTab(): Promise<void> {
+    const items = (await client.request('tabs:list', {})).map(({ id, name, project }) => ({
+      label: name,
+      description: project?.name,
+      id,
+    }));
+    await (items.length > 0
+      ? chats.open((await vscode.window.showQuickPick(items, { placeHolder: 'Show a tab' }))?.id)
+      : chats.openNew());
+  }
+  async function sendSelection(): Promise<void> {
+    const active = vscode.window.activeTextEditor;
+    if (!active) throw new Error('Open a file and select some text first.');
+    await chats.draft({ draft: selectionAsPrompt(active), send: false });
+  }
+  return [
+    registerCommand('newChat', () => chats.openNew()),
+    registerCommand('openChat', () => chats.openLast()),
+    registerCommand('showTab', pickTab),
+    registerCommand('runCommand', pickCommand),
+    registerCommand('sendSelection', sendSelection),
+    registerCommand('openSettings', () => settings.open()),
+    vscode.window.registerUriHandler({ handleUri: ({ path }) => void (path === '/chat' && chats.openLast()) }),
+    ...BUILT_IN.filter(({ clients }) => clients.includes('desktop')).map((command) =>
+      registerCommand(`slash.${command.name}`, () => chats.draft(draftOf(command))),
+    ),
+  ];
+}

@@ -1,0 +1,43 @@
+import type { PeerLink } from '../peers/link';
+import { applyDelta } from '../protocol/apply-delta';
+import type { Snapshot, TabInfo } from '../protocol/tabs';
+import type { Turn } from '../protocol/transcript';
+import type { Studio } from '../studio';
+
+/** A tab that another process owns. This copy serves the views here, and is what is adopted if that process goes. */
+export class RemoteTab {
+  turns: readonly Turn[] = [];
+  #earlier?: number;
+  readonly #unsubscribe: () => void;
+
+  constructor(
+    private readonly studio: Studio,
+    public info: TabInfo,
+    readonly link: PeerLink,
+  ) {
+    const { events, questions } = studio;
+    this.#unsubscribe = link.client.onAny(({ event, data }) => {
+      if (event === 'tab:delta' && data.tab === info.id) {
+        this.turns = applyDelta(this.turns, data.delta);
+        events.emit(event, data);
+      } else if (event === 'tab:snapshot' && data.tab === info.id) {
+        ({ tab: this.info, turns: this.turns, earlier: this.#earlier } = data.snapshot);
+        for (const question of data.snapshot.questions) if (question.tab) questions.mirror(question, link.client);
+        events.emit(event, { tab: info.id, snapshot: this.snapshot() });
+      }
+    });
+  }
+
+  snapshot(): Snapshot {
+    return {
+      tab: this.info,
+      turns: [...this.turns],
+      earlier: this.#earlier,
+      questions: this.studio.questions.openIn(this.info.id),
+    };
+  }
+
+  release(): void {
+    this.#unsubscribe();
+  }
+}

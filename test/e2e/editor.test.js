@@ -1,0 +1,132 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { createVSIX } from '@vscode/vsce';
+import { chatIn, screenshot } from '../support/browser.js';
+import { calls, startModel } from '../support/model.js';
+import { root, Sandbox } from '../support/sandbox.js';
+import { openWorkbench, VSIX } from '../support/vscode.js';
+import { until } from '../support/wait.js';
+
+describe('tabs and models, in a real VS Code', function () {
+  this.timeout(180_000);
+  let box;
+  beforeEach(() => (box = new Sandbox()));
+
+  it('streams two tabs in two projects at once, brings a question back after a reload, and restores the tabs', async function () {
+    await box.install('raw');
+    // Neither answer can begin until both tabs have a call in flight.
+    await startModel(
+      box,
+      ({ prompt, results }) => {
+        if (results.length > 0) return `${prompt}-word `.repeat(60) + `${prompt} ends`;
+        return calls(
+          prompt === 'ask' ? ['ask_user', { message: 'Which harbour?', options: ['Oslo', 'Bergen'] }] : ['raw_meet'],
+        );
+      },
+      { latency: 10 },
+    );
+    const { page, palette, newChat, frameWith } = await openWorkbench(this, box);
+    const chats = {};
+    for (const name of ['north', 'south']) {
+      const chat = (chats[name] = await newChat());
+      if (name === 'south') await palette('View: Move Editor into Next Group');
+      await chat.send(`/project new ${name}`);
+      await chat.sees('Created project');
+      await chat.send(name);
+    }
+    for (const [name, other] of [
+      ['north', 'south'],
+      ['south', 'north'],
+    ]) {
+      await chats[name].sees(`${name} ends`);
+      await chats[name].view.locator('article.turn.running').waitFor({ state: 'detached' });
+      assert.ok(!(await chats[name].view.locator('main').innerText()).includes(other));
+      assert.ok(!box.read(box.inState('projects', name, 'history.jsonl')).includes(other));
+    }
+
+    await chats.south.send('ask');
+    await chats.south.sees('Which harbour?');
+    await page.locator('.part.statusbar').getByText('MCP Studio has a question').waitFor();
+    await page.getByRole('tab', { name: 'MCP Studio', exact: true }).click();
+    await page.getByRole('treeitem', { name: /north/ }).waitFor();
+    await screenshot(page, 'vscode two tabs');
+    const before = page.frames();
+    await palette('Developer: Reload Webviews');
+    const reloaded = chatIn(await frameWith('.question', before));
+    await reloaded.view.getByText('Bergen', { exact: true }).click();
+    await reloaded.sees('ask ends');
+    await until(() => box.read(box.inState('projects/south/history.jsonl')).includes('\\"value\\":\\"Bergen\\"'));
+
+    await page.reload();
+    for (const text of ['north ends', 'ask ends']) await frameWith(`text=${text}`);
+  });
+
+  it('pops a tab into a window and keeps it when that closes; the palette and a selection reach the chat', async function () {
+    box.write('tide.txt', 'high water');
+    const { page, palette, newChat, frameWith } = await openWorkbench(this, box);
+    const chat = await newChat();
+    await palette('(/mcp-servers)');
+    await chat.sees('dev.mcpwidget.fs');
+    const [window] = await Promise.all([page.context().waitForEvent('page'), chat.send('/tab pop')]);
+    await until(async () =>
+      (
+        await Promise.all(
+          window.frames().map((frame) =>
+            frame
+              .getByText('its own window')
+              .count()
+              .catch(() => 0),
+          ),
+        )
+      ).some(Boolean),
+    );
+    await window.locator('.tab .codicon-close').click();
+
+    await page.getByRole('treeitem', { name: 'tide.txt' }).click();
+    await page
+      .locator('.monaco-editor .view-line')
+      .first()
+      .dblclick({ position: { x: 5, y: 5 } });
+    await page.keyboard.press('Control+Alt+M');
+    const back = chatIn(await frameWith('text=its own window'));
+    await until(
+      async () => (await back.composer.inputValue()) === 'From tide.txt, lines 1–1:\n```plaintext\nhigh\n```\n',
+    );
+  });
+
+  it("completes a tool round with the editor's own model, offered at the first prompt", async function () {
+    box.write('note.txt', 'low tide');
+    const scripted = join(box.dir, 'scripted.vsix');
+    await createVSIX({
+      cwd: join(root, 'test/fixtures/scripted-lm'),
+      packagePath: scripted,
+      dependencies: false,
+      allowMissingRepository: true,
+      skipLicense: true,
+      allowPackageAllSecrets: true,
+    });
+    const { page, palette, newChat, frameWith } = await openWorkbench(this, box, { install: [VSIX, scripted] });
+    const chat = await newChat();
+    await chat.send('What does the note say?');
+    await chat.view.getByText("The editor's models").click();
+    await chat.sees('The editor model read: low tide');
+
+    await palette('MCP Studio: Open Settings');
+    const settings = await frameWith('nav[aria-label="Sections"]');
+    await settings.getByRole('button', { name: 'AI Agent' }).click();
+    await settings.getByLabel('Provider').selectOption('anthropic');
+    await settings.getByRole('button', { name: 'Test connection' }).click();
+    await settings.getByText('There is no API key for Anthropic').waitFor();
+    const { mock } = await startModel(box, () => 'OK');
+    await settings.getByLabel('API key').fill('typed-in-settings');
+    await settings.getByRole('button', { name: 'Save' }).click();
+    await settings.getByText('Saved.').waitFor();
+    await settings.getByRole('button', { name: 'Test connection' }).click();
+    await settings.getByText(/scripted \(Anthropic\) answered in/).waitFor();
+    assert.equal(mock.getRequests().length, 1);
+    await screenshot(page, 'vscode agent settings');
+
+    await palette('MCP: List Servers');
+    await page.locator('.quick-input-list .monaco-list-row', { hasText: 'MCP Studio' }).first().waitFor();
+  });
+});

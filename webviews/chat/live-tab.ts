@@ -1,0 +1,8 @@
+import type { ToolResult } from '../../mcp-runtime/protocol/transcript';
+
+/** What a turn's card can do in an open chat, and cannot among a schedule's past runs. */
+export interface LiveTab {
+  /** Runs a line that the person chose by a click. */
+  send(line: string): Promise<void>;
+  wholeResult(part: string): Promise<ToolResult | undefined>;
+}
