@@ -9,8 +9,8 @@ const QUICK = ['test/{mcp-runtime,companion,builder}/**/*.test.js'];
 const ALL = ['test/**/*.test.js'];
 
 const unitOnly = process.argv.includes('--unit');
-const mochaArgs = process.argv.slice(2).filter((arg) => arg !== '--unit');
-const env = { ...process.env };
+const mochaArgs = process.argv.slice(2).filter((arg) => arg !== '--unit' && arg !== '--long');
+const env = { ...process.env, TEST_LONG: process.argv.includes('--long') ? '1' : '' };
 
 ensureDependencies();
 if (unitOnly) {

@@ -5,7 +5,7 @@ import type { Delta, Part, Turn } from '../../mcp-runtime/protocol/transcript';
 import { turnText } from '../../mcp-runtime/protocol/turn-text';
 import { connectLocally } from '../../mcp-runtime/session/session';
 import type { Invocation } from './invocation';
-import { stderr, stdout } from './terminal/output';
+import { stderr, stdout, warn } from './terminal/output';
 import { QuestionQueue } from './terminal/question-queue';
 import { TurnPrinter } from './terminal/turn-printer';
 
@@ -32,6 +32,7 @@ export class TerminalChat {
     );
     client.on('tab:snapshot', ({ snapshot }) => {
       this.tab = snapshot.tab;
+      if (snapshot.warning) warn(snapshot.warning);
       // A turn that has ended unseen was cut off with the process that ran it.
       for (const { id, status } of snapshot.turns)
         if (status === 'interrupted') this.#enqueue({ op: 'end', id, outcome: { status } });

@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { turnSchema, type Page, type Turn } from '../protocol/transcript';
-import { appendLine, linesBackwards } from '../state/json-lines';
+import { appendLine, damagedLine, linesBackwards, type Line } from '../state/json-lines';
 import { withLock } from '../state/lock';
 import { hasEnded, THIS_PROCESS } from '../state/process-id';
 import { writePrivateFile } from '../state/write-file';
@@ -41,12 +41,13 @@ export class ProjectConversation implements Conversation {
   page(before?: number): Page {
     const turns: Turn[] = [];
     let earlier: number | undefined;
-    for (const { turn, offset } of this.#read(before)) {
-      if (turns.length === PAGE_TURNS) return { turns, earlier };
+    let warning: string | undefined;
+    for (const { turn, offset } of this.#read(before, (line) => (warning ??= damagedLine(this.historyFile, line)))) {
+      if (turns.length === PAGE_TURNS) return { turns, earlier, warning };
       turns.unshift(turn);
       earlier = offset;
     }
-    return { turns };
+    return { turns, warning };
   }
 
   *turns(): Generator<Turn> {
@@ -84,8 +85,8 @@ export class ProjectConversation implements Conversation {
   /** Drops what the last marker hides, and keeps whatever another process has added since. */
   async #compact(): Promise<void> {
     const kept: string[] = [];
-    for (const { value } of linesBackwards(this.historyFile)) {
-      if (value !== undefined) kept.unshift(`${JSON.stringify(value)}\n`);
+    for (const { value, text } of linesBackwards(this.historyFile)) {
+      kept.unshift(`${text}\n`);
       if (recordSchema.safeParse(value).data?.type === 'clear') break;
     }
     await writePrivateFile(this.historyFile, kept.join(''));
@@ -98,10 +99,12 @@ export class ProjectConversation implements Conversation {
   }
 
   /** A prompt is written when it begins and again when it ends. The later line wins. */
-  *#read(before?: number): Generator<{ turn: Turn; offset: number }> {
+  *#read(before?: number, onDamage?: (line: Line) => unknown): Generator<{ turn: Turn; offset: number }> {
     const seen = new Set<string>();
-    for (const { value, offset } of linesBackwards(this.historyFile, before)) {
+    for (const line of linesBackwards(this.historyFile, before)) {
+      const { value, offset } = line;
       const record = recordSchema.safeParse(value).data;
+      if (!record) onDamage?.(line);
       if (record?.type === 'clear') return;
       if (!record || seen.has(record.turn.id)) continue;
       seen.add(record.turn.id);

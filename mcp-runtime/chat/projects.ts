@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import { didYouMean } from '../commands/did-you-mean';
-import { StudioError } from '../protocol/errors';
+import { messageOf, StudioError } from '../protocol/errors';
 import type { ProjectInfo } from '../protocol/tabs';
 import { fileError } from '../state/file-error';
 import { subfolders, type StateFolder } from '../state/folder';
@@ -35,18 +35,19 @@ export class Projects {
   }
 
   /** Undefined once it has been deleted. */
-  info(slug: string): ProjectInfo | undefined {
+  info(slug: string, warn?: (text: string) => void): ProjectInfo | undefined {
     if (!/^[^./\\][^/\\]*$/.test(slug) || !existsSync(this.folder(slug))) return undefined;
     try {
       return { slug, name: files.read(this.#file(slug)).name ?? slug };
-    } catch {
+    } catch (error) {
       // The file holds only the name, and the slug will do for that.
+      warn?.(messageOf(error));
       return { slug, name: slug };
     }
   }
 
-  list(): ProjectInfo[] {
-    return subfolders(this.state.path('projects')).flatMap((slug) => this.info(slug) ?? []);
+  list(warn?: (text: string) => void): ProjectInfo[] {
+    return subfolders(this.state.path('projects')).flatMap((slug) => this.info(slug, warn) ?? []);
   }
 
   match(name: string): ProjectInfo | undefined {

@@ -79,12 +79,12 @@ export class Tab {
     const live = [...this.#running]
       .filter(({ context }) => context.out.turn.kind === 'command' || context.conversation === this.#conversation)
       .map(({ context }) => clipTurn(context.out.turn));
-    const { turns, earlier } = this.earlier();
+    const { turns, ...rest } = this.earlier();
     const saved = turns.filter(({ id }) => !live.some((turn) => turn.id === id));
     return {
       tab: this.#info,
       turns: [...saved, ...live],
-      earlier,
+      ...rest,
       questions: this.studio.questions.openIn(this.#info.id),
     };
   }

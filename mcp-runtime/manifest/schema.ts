@@ -110,14 +110,20 @@ const quickCommand = z.looseObject({
 export const manifestShape = z.looseObject({
   $schema: z.string().optional(),
   manifest_version: z.literal(1, { error: 'must be 1, the only version that this Studio reads' }),
-  id: z.string().max(200).regex(ID_PATTERN, 'must be reverse-DNS in lower case, such as "org.example.tides"'),
+  id: z
+    .string()
+    .max(200)
+    .regex(ID_PATTERN, 'must be reverse-DNS in lower case, such as "org.example.tides"')
+    .describe('Reverse-DNS, in lower case.'),
   name: text,
   version: z.string().refine((version) => validVersion(version) !== null, 'must be a semantic version such as "1.0.0"'),
   description: z.string().optional(),
   icon: z.string().optional(),
   homepage: z.string().optional(),
   mcp,
-  install: z.array(z.looseObject({ shell: text })).default([]),
+  install: z
+    .array(z.looseObject({ shell: text.describe("Runs in the MCP's folder at install and update, after consent.") }))
+    .default([]),
   auth: auth.prefault({ type: 'none' }),
   permissions: z
     .looseObject({ network: texts.default([]), filesystem: texts.default([]), secrets: texts.default([]) })

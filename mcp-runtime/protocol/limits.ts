@@ -1,7 +1,7 @@
 const KB = 1024;
 const MB = 1024 * KB;
 
-/** Every stated limit. docs/limits.md has the same table for users. */
+/** Every stated limit. docs/limits.md is made from these, with the texts below. */
 export const LIMITS = {
   manifestBytes: 1 * MB,
   stateFileBytes: 64 * MB,
@@ -11,16 +11,32 @@ export const LIMITS = {
   bridgeRequestBytes: 256 * KB,
   lineChars: 1_000_000,
   listPages: 1000,
-  /** Past this, the older half of a schedule's runs is dropped. */
   runHistoryBytes: 4 * MB,
   logBytes: 1 * MB,
-  /** Views get this much of a text result, and ask for the rest. */
   viewResultChars: 100_000,
   modelResultChars: 30_000,
   modelImageBytes: 3.5 * MB,
   memoryMessages: 30,
   failedSignInsPerMinute: 20,
 } as const;
+
+export const LIMIT_TEXTS: Record<keyof typeof LIMITS, string> = {
+  manifestBytes: 'A manifest',
+  stateFileBytes: "A state file, or another client's config",
+  jsonDepth: 'Levels of nesting in a file or in arguments',
+  serverMessageBytes: 'A message from a server, such as a result',
+  clientMessageBytes: "A message from a view or from the gateway's client",
+  bridgeRequestBytes: 'A request to the host bridge',
+  lineChars: 'Characters in a prompt or command',
+  listPages: "Pages of a server's list",
+  runHistoryBytes: "A schedule's run history; past it, the older half is dropped",
+  logBytes: "A server's log; one older file is kept",
+  viewResultChars: 'Characters of a result that a view shows before "Show all", and that a schedule\'s run keeps',
+  modelResultChars: 'Characters of a result that the model gets at once',
+  modelImageBytes: 'An image that the model gets; a larger one is described',
+  memoryMessages: "Messages in the agent's memory",
+  failedSignInsPerMinute: 'Wrong tokens a minute at one listener, before it answers 429',
+};
 
 export function formatBytes(bytes: number): string {
   if (bytes < KB) return `${bytes} B`;

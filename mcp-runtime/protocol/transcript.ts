@@ -94,7 +94,11 @@ export const deltaSchema = z.discriminatedUnion('op', [
 ]);
 
 /** The newest turns before some point. `earlier` asks for the page before this one. */
-export const pageSchema = z.object({ turns: z.array(turnSchema), earlier: z.number().optional() });
+export const pageSchema = z.object({
+  turns: z.array(turnSchema),
+  earlier: z.number().optional(),
+  warning: z.string().optional(),
+});
 
 export type ContentBlock = z.infer<typeof contentBlock>;
 export type ToolResult = z.infer<typeof toolResultSchema>;

@@ -6,7 +6,7 @@ import { StudioError } from '../protocol/errors';
 import type { Run, ScheduleDraft, ScheduleInfo } from '../protocol/schedules';
 import type { Studio } from '../studio';
 import { startClock } from './clock';
-import { readRuns } from './run-history';
+import { readRuns, type RunsOptions } from './run-history';
 import type { Runner } from './runner';
 import { scheduleFiles, scheduleInfo, type Schedule } from './store';
 
@@ -45,8 +45,8 @@ export class Schedules {
     return this.stored().map(scheduleInfo);
   }
 
-  runs(name: string, limit?: number): Run[] {
-    return readRuns(this.folder(findIn(this.stored(), name).id), limit);
+  runs(name: string, options?: RunsOptions): Run[] {
+    return readRuns(this.folder(findIn(this.stored(), name).id), options);
   }
 
   update<T>(change: (all: Schedule[]) => T | Promise<T>): Promise<T> {

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { systemCode } from '../protocol/errors';
 import { fileError } from './file-error';
@@ -11,6 +11,8 @@ const CHUNK_BYTES = 64 * 1024;
 export interface Line {
   /** Undefined where the line is not JSON. */
   value: unknown;
+  /** As it stands in the file, for a rewrite that must not change it. */
+  text: string;
   /** Where the line starts, in bytes. */
   offset: number;
 }
@@ -35,13 +37,22 @@ export async function appendLine(file: string, record: unknown): Promise<void> {
   });
 }
 
-function parseLine(pieces: Buffer[]): unknown {
+function toLine(pieces: Buffer[], offset: number): Line {
+  // trim() also drops a byte-order mark.
+  const text = Buffer.concat(pieces).toString().trim();
   try {
-    // trim() also drops a byte-order mark.
-    return JSON.parse(Buffer.concat(pieces).toString().trim());
+    return { value: JSON.parse(text), text, offset };
   } catch {
-    return undefined;
+    return { value: undefined, text, offset };
   }
+}
+
+/** Words for a line that had to be skipped. Only here is the file read from its start, to count the lines. */
+export function damagedLine(file: string, { offset, value }: Line): string {
+  const start = readFileSync(file).subarray(0, offset);
+  let number = 1;
+  for (let index = 0; (index = start.indexOf(NEWLINE, index) + 1) > 0;) number++;
+  return `${file}, line ${number}: ${value === undefined ? 'it is not JSON' : 'it is not a known record'}, so it is skipped. The file is left as it is.`;
 }
 
 /** Yields lines from the last to the first, so that the end of a long file costs no more than a short one. */
@@ -56,12 +67,12 @@ export function* linesBackwards(file: string, before = Infinity): Generator<Line
       readSync(descriptor, chunk, 0, chunk.length, position);
       for (let index; (index = chunk.lastIndexOf(NEWLINE)) >= 0; pieces = []) {
         pieces.unshift(chunk.subarray(index + 1));
-        if (pieces.some(({ length }) => length > 1)) yield { value: parseLine(pieces), offset: position + index + 1 };
+        if (pieces.some(({ length }) => length > 1)) yield toLine(pieces, position + index + 1);
         chunk = chunk.subarray(0, index);
       }
       pieces.unshift(chunk);
     }
-    if (pieces.some(({ length }) => length > 1)) yield { value: parseLine(pieces), offset: 0 };
+    if (pieces.some(({ length }) => length > 1)) yield toLine(pieces, 0);
   } catch (error) {
     if (systemCode(error) !== 'ENOENT') throw fileError('read', file, error);
   } finally {

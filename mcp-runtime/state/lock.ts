@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm, rmdir, stat, utimes } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { StudioError, systemCode } from '../protocol/errors';
 import { fileError } from './file-error';
@@ -23,25 +23,47 @@ async function release(lock: string, holder: string): Promise<void> {
   await rmdir(lock).catch(ignore);
 }
 
-async function releaseIfAbandoned(lock: string): Promise<void> {
+/** Returns whether a holder had to be put out. */
+async function releaseIfAbandoned(lock: string): Promise<boolean> {
   const [holder] = (await readdir(lock).catch(ignore)) ?? [];
-  if (holder === undefined) return rmdir(lock).catch(ignore);
+  if (holder === undefined) {
+    await rmdir(lock).catch(ignore);
+    return false;
+  }
   const stats = await stat(join(lock, holder)).catch(ignore);
-  if (hasEnded(holder) || (stats && Date.now() - stats.mtimeMs > STALE_MS)) await release(lock, holder);
+  const abandoned = hasEnded(holder) || (stats !== undefined && Date.now() - stats.mtimeMs > STALE_MS);
+  if (abandoned) await release(lock, holder);
+  return abandoned;
 }
 
-async function acquire(lock: string, holder: string): Promise<void> {
+/** Removes the half-written copies and lock drafts that killed processes left beside `file`, whose lock is held. */
+async function sweep(file: string): Promise<void> {
+  const prefix = `${basename(file)}.`;
+  for (const name of (await readdir(dirname(file)).catch(ignore)) ?? []) {
+    const rest = name.startsWith(prefix) ? name.slice(prefix.length) : '';
+    // Nine or ten digits is how write-file-atomic names its copy; a user's own "settings.json.1" stays.
+    const left =
+      (/^\d{9,10}$/.test(rest) && /\.(jsonl?|enc)$/.test(file)) ||
+      (rest.startsWith('lock.') && hasEnded(rest.slice('lock.'.length)));
+    if (left) await rm(join(dirname(file), name), { recursive: true, force: true }).catch(ignore);
+  }
+}
+
+/** Returns whether it found that a process had died here. */
+async function acquire(lock: string, holder: string): Promise<boolean> {
+  let afterDeath = false;
   const draft = `${lock}.${holder}`;
   await mkdir(draft);
   try {
     await mkdir(join(draft, holder));
     for (const deadline = performance.now() + WAIT_MS; performance.now() < deadline;) {
       try {
-        return await rename(draft, lock);
+        await rename(draft, lock);
+        return afterDeath;
       } catch (error) {
         if (!HELD.has(systemCode(error) ?? '')) throw error;
       }
-      await releaseIfAbandoned(lock);
+      if (await releaseIfAbandoned(lock)) afterDeath = true;
       await delay(2 + Math.random() * 20);
       await utimes(join(draft, holder), new Date(), new Date());
     }
@@ -55,12 +77,13 @@ async function acquire(lock: string, holder: string): Promise<void> {
 async function hold<T>(file: string, work: () => Promise<T> | T): Promise<T> {
   const lock = `${file}.lock`;
   const holder = `${THIS_PROCESS}@${randomUUID().slice(0, 8)}`;
-  await acquire(lock, holder).catch((error: unknown) => {
+  const afterDeath = await acquire(lock, holder).catch((error: unknown) => {
     throw fileError('write', file, error);
   });
   const beat = (): void => void utimes(join(lock, holder), new Date(), new Date()).catch(ignore);
   const heartbeat = setInterval(beat, HEARTBEAT_MS).unref();
   try {
+    if (afterDeath) await sweep(file);
     return await work();
   } finally {
     clearInterval(heartbeat);

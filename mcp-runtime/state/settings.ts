@@ -14,16 +14,22 @@ const seconds = z.number().min(0.01).max(2_000_000);
 export const SETTINGS = {
   'agent.provider': z
     .enum(['anthropic', 'openai', 'gemini', 'openai-compatible', 'vscode', 'claude-cli', 'gemini-cli', 'codex-cli'])
-    .optional(),
-  'agent.model': z.string().optional(),
-  'agent.base_url': address.optional(),
-  'agent.max_steps': z.int().min(1).default(25),
-  'agent.max_tools': z.int().min(1).default(64),
-  'approvals.mode': z.enum(['strict', 'normal', 'allow-all']).default('normal'),
-  'servers.timeout_seconds': seconds.default(60),
-  'servers.idle_seconds': seconds.default(600),
-  'gallery.url': address.default('https://rpieterse.github.io/mcp-studio-releases/gallery.json'),
-  'gallery.registry_url': address.default('https://registry.modelcontextprotocol.io'),
+    .optional()
+    .describe('Who answers prompts'),
+  'agent.model': z.string().optional().describe("The provider's name for the model"),
+  'agent.base_url': address.optional().describe('Another address for the provider'),
+  'agent.max_steps': z.int().min(1).default(25).describe('How often the model may call tools for one prompt'),
+  'agent.max_tools': z.int().min(1).default(64).describe('Past this many tools, the model gets the best matches'),
+  'approvals.mode': z
+    .enum(['strict', 'normal', 'allow-all'])
+    .default('normal')
+    .describe('Ask for every tool, for all but read-only ones, or never'),
+  'servers.timeout_seconds': seconds.default(60).describe('How long a call may go without progress'),
+  'servers.idle_seconds': seconds.default(600).describe('How long an unused server keeps running'),
+  'gallery.url': address
+    .default('https://rpieterse.github.io/mcp-studio-releases/gallery.json')
+    .describe("The gallery's list"),
+  'gallery.registry_url': address.default('https://registry.modelcontextprotocol.io').describe('The MCP Registry'),
 };
 
 export type SettingKey = keyof typeof SETTINGS;

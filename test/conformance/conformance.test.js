@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { build } from 'esbuild';
+import { bundle } from '../support/bundle.js';
 import { Child } from '../support/child.js';
 import { need } from '../support/hooks.js';
 import { LOOPBACK_ONLY } from '../support/http.js';
@@ -19,20 +19,7 @@ describe("the official conformance suite, against Studio's own connection and au
     it(`passes all ${count} client scenarios of ${revision}`, async function () {
       const { node } = JSON.parse(need(this, process.env.TEST_CODE_SERVER, 'the Node 24 that "npm test" installs'));
       const box = new Sandbox();
-      const driver = join(box.dir, 'driver.mjs');
-      const banner = {
-        js: "import { createRequire as __r } from 'node:module'; const require = __r(import.meta.url), __filename = import.meta.url;",
-      };
-      await build({
-        entryPoints: [join(import.meta.dirname, 'driver.js')],
-        outfile: driver,
-        bundle: true,
-        minify: true,
-        format: 'esm',
-        platform: 'node',
-        mainFields: ['module', 'main'],
-        banner,
-      });
+      const driver = await bundle(box, join(import.meta.dirname, 'driver.js'));
 
       const [, required] = /^client:\n([^]*?)^\w/m.exec(box.read(join(SUITE, 'requirements', `${revision}.yaml`)));
       const scenarios = [...required.matchAll(/^\s+- (\S+)/gm)].map(([, name]) => name);

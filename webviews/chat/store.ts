@@ -116,6 +116,7 @@ client.on('tab:snapshot', ({ snapshot }) => {
     tab.value = snapshot.tab;
     turns.value = snapshot.turns;
     earlier.value = snapshot.earlier;
+    problem.value = snapshot.warning;
     questions.value = snapshot.questions.map((question) => ({ question }));
   });
 });

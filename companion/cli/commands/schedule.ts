@@ -1,7 +1,7 @@
 import type { ScheduleDraft } from '../../../mcp-runtime/protocol/schedules';
 import { runsTable, schedulesTable, type Table } from '../../../mcp-runtime/schedules/tables';
 import type { Invocation } from '../invocation';
-import { printError, stderr, stdout } from '../terminal/output';
+import { printError, stderr, stdout, warn } from '../terminal/output';
 import { printTable } from '../terminal/table';
 
 function show({ options }: Invocation, data: unknown, { columns, rows }: Table): number {
@@ -30,7 +30,7 @@ export function list(invocation: Invocation): number {
 }
 
 export function runs(invocation: Invocation, id: string): number {
-  const all = invocation.studio.schedules.runs(id);
+  const all = invocation.studio.schedules.runs(id, { warn });
   return show(invocation, all, runsTable(all));
 }
 

@@ -28,7 +28,7 @@ export const project = withActions(
       summary: 'List the projects',
       run({ studio, tab, out }) {
         const lines = studio.projects
-          .list()
+          .list(out.warn)
           .map((each) => `${each.slug === tab.info.project?.slug ? '*' : ' '} ${label(each)}`);
         out.text(lines.join('\n') || 'There are no projects yet. "/project new <name>" makes one.');
       },

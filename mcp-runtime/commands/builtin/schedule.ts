@@ -106,7 +106,7 @@ export const schedule = withActions(
     }),
     runs: {
       ...onOne('Show its latest runs', (context, id) =>
-        show(context, runsTable(context.studio.schedules.runs(id, RUNS_SHOWN))),
+        show(context, runsTable(context.studio.schedules.runs(id, { limit: RUNS_SHOWN, warn: context.out.warn }))),
       ),
       notOnPhones: false,
     },

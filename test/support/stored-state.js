@@ -1,0 +1,17 @@
+import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { RAW_SERVER, root } from './sandbox.js';
+
+/** Gives the sandbox the state folder that format version 1 wrote. Its MCP finds its code through RAW_SERVER. */
+export function useStoredState(box) {
+  cpSync(join(root, 'test', 'fixtures', 'state-v1'), box.state, { recursive: true });
+  box.env.RAW_SERVER = RAW_SERVER;
+}
+
+/** The user's data in a state folder, by path. */
+export function filesIn(folder) {
+  const names = readdirSync(folder, { recursive: true }).filter(
+    (name) => !/^(cache|logs|run)\b/.test(name) && statSync(join(folder, name)).isFile(),
+  );
+  return Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name), 'utf8')]));
+}
