@@ -1,29 +1,53 @@
 import { callTool } from '../calls/call-tool';
 import type { TurnContext } from '../chat/turn-context';
+import { LIMITS } from '../protocol/limits';
 import { gatherListings, isToolEnabled } from '../servers/server-info';
-import type { AgentTool } from './agent-tool';
+import { isRecord } from '../state/parse-json';
+import type { AgentTool, ToolServer } from './agent-tool';
 import { ownTools } from './own-tools';
 import { modelNames } from './tool-names';
+
+/** How long a prompt waits for a server whose tools are not cached. */
+const START_PATIENCE_MS = 15_000;
+
+// Tools that are added later, where the catalog is large.
+const RESERVED = ['find_tools', 'call_tool'];
+
+/** Without what lies deeper than `levels`, which would overflow the stack of whatever walks it. */
+function pruned<T>(value: T, levels: number): T {
+  if (Array.isArray(value)) return (levels > 0 ? value.map((item: unknown) => pruned(item, levels - 1)) : []) as T;
+  if (!isRecord(value)) return value;
+  const entries = levels > 0 ? Object.entries(value) : [];
+  return Object.fromEntries(entries.map(([key, item]) => [key, pruned(item, levels - 1)])) as T;
+}
 
 /** Every enabled tool of every enabled MCP, under names that any provider accepts. */
 export async function loadCatalog(context: TurnContext): Promise<AgentTool[]> {
   const { studio, caller, out } = context;
   const shortNames = studio.installed.shortNames();
-  const listings = await gatherListings(studio, caller, studio.installed.enabled(), out.warn);
-  const entries = listings.flatMap(({ mcp, listing }) =>
-    listing.tools.filter(({ name }) => isToolEnabled(mcp, name)).map((tool) => ({ mcp, tool })),
-  );
+  const listings = await gatherListings(studio, caller, studio.installed.enabled(), out.warn, START_PATIENCE_MS);
+  const entries = listings.flatMap(({ mcp, listing }) => {
+    const server: ToolServer = {
+      name: shortNames.get(mcp.id) ?? mcp.id,
+      ...studio.secrets.mask({ summary: mcp.manifest.description, instructions: listing.instructions?.trim() }),
+    };
+    return listing.tools.filter(({ name }) => isToolEnabled(mcp, name)).map((tool) => ({ mcp, server, tool }));
+  });
   const own = ownTools(
     context,
     listings.filter(({ listing }) => listing.hasResources).map(({ mcp }) => shortNames.get(mcp.id) ?? mcp.id),
   );
   const names = modelNames(
-    entries.map(({ mcp, tool }) => ({ server: shortNames.get(mcp.id) ?? mcp.id, tool: tool.name })),
-    own.map(({ name }) => name),
+    entries.map(({ server, tool }) => ({ server: server.name, tool: tool.name })),
+    [...own.map(({ name }) => name), ...RESERVED],
   );
-  const tools = entries.map(({ mcp, tool }, index): AgentTool => ({
+  const tools = entries.map(({ mcp, server, tool }, index): AgentTool => ({
     name: names[index] ?? tool.name,
-    ...studio.secrets.mask({ description: tool.description ?? tool.title ?? '', inputSchema: tool.inputSchema }),
+    ...studio.secrets.mask({
+      description: tool.description ?? tool.title ?? '',
+      inputSchema: pruned(tool.inputSchema, LIMITS.jsonDepth),
+    }),
+    server,
     card: { server: mcp.id, serverName: mcp.manifest.name, tool: tool.name },
     // Looked up again, as it may have been disabled or edited since the turn began.
     run: (args, hooks) =>

@@ -46,7 +46,7 @@ export async function findKey(
 
 async function apiModel(studio: Studio, id: ApiProviderId): Promise<Model> {
   const provider = PROVIDERS[id];
-  const { label, takesImages } = provider;
+  const { label, takesImages, dialect } = provider;
   const address = addressOf(studio, id);
   const name = studio.settings.get('agent.model') ?? provider.defaultModel;
   if (!name) throw missingSetting(`No model is chosen for the ${label}.`, 'agent.model');
@@ -58,7 +58,7 @@ async function apiModel(studio: Studio, id: ApiProviderId): Promise<Model> {
     );
   }
   const model = await provider.create({ apiKey, baseURL: address.href }, name);
-  return { label, name, takesImages, doStream: (call) => model.doStream(call) };
+  return { label, name, takesImages, dialect, doStream: (call) => model.doStream(call) };
 }
 
 /** The model that the settings name. */

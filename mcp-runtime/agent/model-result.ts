@@ -1,16 +1,13 @@
 import { startOf } from '../chat/clip';
 import { LIMITS } from '../protocol/limits';
-import { base64Bytes, resultText } from '../protocol/result-text';
-import type { ContentBlock, ToolPart } from '../protocol/transcript';
+import { resultText } from '../protocol/result-text';
+import type { ToolPart } from '../protocol/transcript';
+import { imagesForRequest, type ModelImage } from './model-images';
 
 export const READ_RESULT = 'read_result';
 
 // Leaves room for the notice, so that a text that was cut is never cut again.
 const PAGE_CHARS = LIMITS.modelResultChars - 300;
-
-// What all of Anthropic, OpenAI and Gemini take.
-const IMAGE_TYPES = new Set(['image/png', 'image/jpeg', 'image/webp']);
-const MAX_IMAGES = 5;
 
 /** As much of a result's text from `offset` as a model gets at once, and how to read on. */
 export function pageOf(text: string, id: string, offset = 0): string {
@@ -24,12 +21,11 @@ export function pageOf(text: string, id: string, offset = 0): string {
 /** Every call has one, however it ended. */
 export function textForModel(part: ToolPart): string {
   const text = part.result ? resultText(part.result) : (part.error ?? 'Interrupted: it may have run.');
-  return pageOf(text, part.id) || '(no output)';
+  // Anthropic refuses text that is blank.
+  const page = pageOf(text, part.id);
+  return page.trim() === '' ? '(no output)' : page;
 }
 
-export function imagesForModel(part: ToolPart): Extract<ContentBlock, { type: 'image' }>[] {
-  return (part.result?.content ?? [])
-    .filter((block) => block.type === 'image')
-    .filter(({ mimeType, data }) => IMAGE_TYPES.has(mimeType) && base64Bytes(data) <= LIMITS.modelImageBytes)
-    .slice(0, MAX_IMAGES);
+export function imagesForModel(part: ToolPart): ModelImage[] {
+  return imagesForRequest([{ parts: [part] }]).get(part) ?? [];
 }

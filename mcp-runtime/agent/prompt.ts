@@ -6,17 +6,17 @@ import type {
 } from '@ai-sdk/provider';
 import type { ToolPart, Turn } from '../protocol/transcript';
 import { stepsOf, type ModelPart } from './memory';
-import { imagesForModel, textForModel } from './model-result';
+import { imagesForRequest, type ModelImage } from './model-images';
+import { textForModel } from './model-result';
 
 type AssistantContent = Extract<LanguageModelV4Message, { role: 'assistant' }>['content'];
 
 // The strictest of the providers' rules, as memory can pass from one to another.
 const CALL_ID = /^[\w-]{1,40}$/;
 
-function outputOf(part: ToolPart, takesImages: boolean): LanguageModelV4ToolResultOutput {
+function outputOf(part: ToolPart, images: ModelImage[] = []): LanguageModelV4ToolResultOutput {
   const value = textForModel(part);
   if (part.status !== 'done') return { type: 'error-text', value };
-  const images = takesImages ? imagesForModel(part) : [];
   if (images.length === 0) return { type: 'text', value };
   const files = images.map(
     ({ data, mimeType }) => ({ type: 'file', data: { type: 'data', data }, mediaType: mimeType }) as const,
@@ -24,7 +24,11 @@ function outputOf(part: ToolPart, takesImages: boolean): LanguageModelV4ToolResu
   return { type: 'content', value: [{ type: 'text', text: value }, ...files] };
 }
 
-function stepMessages(parts: ModelPart[], callIds: Set<string>, takesImages: boolean): LanguageModelV4Message[] {
+function stepMessages(
+  parts: ModelPart[],
+  callIds: Set<string>,
+  images?: Map<ToolPart, ModelImage[]>,
+): LanguageModelV4Message[] {
   const said: AssistantContent = [];
   const results: LanguageModelV4ToolResultPart[] = [];
   for (const part of parts) {
@@ -34,7 +38,7 @@ function stepMessages(parts: ModelPart[], callIds: Set<string>, takesImages: boo
       const toolCallId = CALL_ID.test(callId) && !callIds.has(callId) ? callId : `call_${part.id}`;
       callIds.add(toolCallId);
       said.push({ type: 'tool-call', toolCallId, toolName, input: part.args, providerOptions });
-      results.push({ type: 'tool-result', toolCallId, toolName, output: outputOf(part, takesImages) });
+      results.push({ type: 'tool-result', toolCallId, toolName, output: outputOf(part, images?.get(part)) });
     } else if (part.type === 'reasoning' || part.text.trim() !== '') {
       said.push({ type: part.type === 'reasoning' ? 'reasoning' : 'text', text: part.text, providerOptions });
     }
@@ -47,8 +51,9 @@ function stepMessages(parts: ModelPart[], callIds: Set<string>, takesImages: boo
 /** Converts turns to a provider's messages. Each call is followed by a result, whatever became of it. */
 export function toMessages(turns: Turn[], takesImages: boolean): LanguageModelV4Message[] {
   const callIds = new Set<string>();
+  const images = takesImages ? imagesForRequest(turns) : undefined;
   return turns.flatMap((turn): LanguageModelV4Message[] => [
     { role: 'user', content: [{ type: 'text', text: turn.input }] },
-    ...stepsOf(turn).flatMap((parts) => stepMessages(parts, callIds, takesImages)),
+    ...stepsOf(turn).flatMap((parts) => stepMessages(parts, callIds, images)),
   ]);
 }

@@ -1,5 +1,6 @@
 import type { LanguageModelV4 } from '@ai-sdk/provider';
 import type { SettingValue } from '../state/settings';
+import type { Dialect } from './model';
 
 export type ProviderId = NonNullable<SettingValue<'agent.provider'>>;
 export type CliProviderId = Extract<ProviderId, `${string}-cli`>;
@@ -15,6 +16,7 @@ export interface Provider {
   versionPath: string;
   defaultModel?: string;
   takesImages: boolean;
+  dialect?: Dialect;
   create(options: { apiKey: string; baseURL: string }, model: string): Promise<Pick<LanguageModelV4, 'doStream'>>;
 }
 
@@ -27,6 +29,7 @@ export const PROVIDERS: Record<ApiProviderId, Provider> = {
     addressVariable: 'ANTHROPIC_BASE_URL',
     versionPath: '/v1',
     defaultModel: 'claude-sonnet-5-5',
+    dialect: 'anthropic',
     takesImages: true,
     create: async (options, model) => (await import('@ai-sdk/anthropic')).createAnthropic(options)(model),
   },
@@ -50,6 +53,7 @@ export const PROVIDERS: Record<ApiProviderId, Provider> = {
     defaultAddress: 'https://generativelanguage.googleapis.com',
     versionPath: '/v1beta',
     defaultModel: 'gemini-flash-latest',
+    dialect: 'gemini',
     takesImages: true,
     create: async (options, model) => (await import('@ai-sdk/google')).createGoogleGenerativeAI(options)(model),
   },

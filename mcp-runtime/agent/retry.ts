@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { APICallError } from '@ai-sdk/provider';
+import { APICallError, InvalidResponseDataError } from '@ai-sdk/provider';
 import { causeOf, messageOf, StudioError } from '../protocol/errors';
 import { isRecord } from '../state/parse-json';
 
@@ -9,6 +9,8 @@ const MAX_WAIT_MS = 120_000;
 
 function isPassing(error: unknown): boolean {
   if (APICallError.isInstance(error)) return error.isRetryable;
+  // How a Chat Completions stream that ends early is reported.
+  if (InvalidResponseDataError.isInstance(error)) return true;
   // Anthropic reports an overload inside a stream that began with 200.
   return isRecord(error) && (error.isRetryable === true || error.type === 'overloaded_error');
 }

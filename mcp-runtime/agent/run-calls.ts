@@ -1,10 +1,10 @@
+import { setMaxListeners } from 'node:events';
 import type { LanguageModelV4ToolCall } from '@ai-sdk/provider';
 import { addToolCard, runToolCard } from '../chat/tool-card';
 import type { TurnContext } from '../chat/turn-context';
-import { didYouMean } from '../commands/did-you-mean';
 import { StudioError } from '../protocol/errors';
 import { isRecord } from '../state/parse-json';
-import type { AgentTool } from './agent-tool';
+import { toolNamed, type AgentTool } from './agent-tool';
 import { validName } from './tool-names';
 
 function parseInput(input: string): Record<string, unknown> | undefined {
@@ -16,30 +16,37 @@ function parseInput(input: string): Record<string, unknown> | undefined {
   }
 }
 
+/** The tool and arguments that a call comes to, or why it cannot run. */
+function resolveCall(
+  tools: AgentTool[],
+  call: LanguageModelV4ToolCall,
+): { tool?: AgentTool; args: Record<string, unknown>; error?: unknown } {
+  const args = parseInput(call.input);
+  let tool: AgentTool | undefined;
+  try {
+    tool = toolNamed(tools, call.toolName);
+    if (args) return tool.forward?.(args) ?? { tool, args };
+    throw new StudioError(
+      'invalid_input',
+      `The arguments are invalid JSON, or not an object, so nothing ran: ${call.input.slice(0, 200)}`,
+    );
+  } catch (error) {
+    return { tool, args: args ?? {}, error };
+  }
+}
+
 async function runCall(
   { caller, out }: TurnContext,
   tools: AgentTool[],
   step: number,
   call: LanguageModelV4ToolCall,
 ): Promise<void> {
-  const tool = tools.find(({ name }) => name === call.toolName);
-  const args = parseInput(call.input);
-  const model = { step, callId: call.toolCallId, name: validName(call.toolName), metadata: call.providerMetadata };
-  const index = addToolCard(out, { ...(tool?.card ?? { tool: call.toolName }), args: args ?? {}, model });
+  const { tool, args, error } = resolveCall(tools, call);
+  const name = tool?.name ?? validName(call.toolName);
+  const model = { step, callId: call.toolCallId, name, metadata: call.providerMetadata };
+  const index = addToolCard(out, { ...(tool?.card ?? { tool: call.toolName }), args, model });
   await runToolCard(out, index, caller.signal, (hooks) => {
-    if (!tool) {
-      const hint = didYouMean(
-        call.toolName,
-        tools.map(({ name }) => name),
-      );
-      throw new StudioError('not_found', `Unknown tool: there is none named ${call.toolName}.${hint}`);
-    }
-    if (!args) {
-      throw new StudioError(
-        'invalid_input',
-        `The arguments are invalid JSON, or not an object, so nothing ran: ${call.input.slice(0, 200)}`,
-      );
-    }
+    if (!tool || error) throw error;
     return tool.run(args, hooks);
   });
 }
@@ -51,6 +58,8 @@ export async function runCalls(
   step: number,
   calls: LanguageModelV4ToolCall[],
 ): Promise<void> {
+  // Each call listens for a stop, and Node takes more than ten listeners for a leak.
+  setMaxListeners(0, context.caller.signal);
   await Promise.allSettled(calls.map((call) => runCall(context, tools, step, call)));
   context.caller.signal.throwIfAborted();
 }

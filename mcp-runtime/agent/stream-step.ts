@@ -33,8 +33,8 @@ class Blocks {
 
 function checkFinish(out: TurnWriter, finish: Finish | undefined): void {
   const reason = finish?.finishReason;
-  if (!reason || reason.unified === 'error' || (reason.unified === 'other' && !reason.raw)) {
-    throw new Error(reason?.raw ?? 'the stream ended early');
+  if (!reason || ['error', 'interrupted'].includes(reason.unified) || (reason.unified === 'other' && !reason.raw)) {
+    throw Object.assign(new Error(reason?.raw ?? 'the stream ended early'), { isRetryable: !reason?.raw });
   }
   out.countTokens(finish.usage.inputTokens.total, finish.usage.outputTokens.total);
   if (reason.unified === 'length') out.warn("The answer was cut off at the model's length limit.");
@@ -66,6 +66,7 @@ export async function streamStep(
       }
     }
     checkFinish(out, finish);
+    if (calls.length === 0 && !blocks.any && step === 0) out.warn('The model gave an empty answer.');
     return calls;
   } catch (error) {
     // Once text has been shown, a retry would repeat it.

@@ -109,6 +109,11 @@ describe('the agent', () => {
     assert.equal(turn.status, 'done');
   });
 
+  it('says so when the answer is empty', async () => {
+    await startModel(box, () => '');
+    assert.match((await chat.send('go')).text, /empty answer/);
+  });
+
   it('ends a runaway loop at the step limit', async () => {
     const { requests } = await startModel(box, () => calls(['raw_peek']));
     await box.studio.settings.set({ 'agent.max_steps': '3' });
