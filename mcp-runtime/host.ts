@@ -1,4 +1,16 @@
 import type { Model } from './agent/model';
+import type { Command } from './commands/command';
+import type { Mcp } from './install/installed';
+import type { Handlers } from './session/handler';
+import type { Studio } from './studio';
+
+/** The Builder stands on the runtime, so the shell hands it in. */
+export interface BuilderFeature {
+  commands: Command[];
+  handlers: Handlers<'builder'>;
+  /** Whether an installed MCP is one of its builds. */
+  holds(studio: Studio, mcp: Mcp): boolean;
+}
 
 /** What a shell (the extension, the companion) gives to the Studio that it runs. */
 export interface Host {
@@ -17,6 +29,7 @@ export interface Host {
     /** The first one, where no id is given. */
     open(id?: string): Promise<Model>;
   };
+  builder?: BuilderFeature;
   /** Opens an address in the user's browser. */
   openUrl(url: string): Promise<void>;
 }

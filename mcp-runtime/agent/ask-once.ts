@@ -13,6 +13,8 @@ export function askOnce(
     for await (const part of (await model.doStream({ ...call, abortSignal: signal })).stream) {
       if (part.type === 'error') throw part.error;
       if (part.type === 'text-delta') answer.text += part.delta;
+      if (part.type === 'finish' && /^(interrupted|error)$/.test(part.finishReason.unified))
+        throw new Error('the answer broke off');
       if (part.type === 'finish') answer.cutOff = part.finishReason.unified === 'length';
     }
     return answer;

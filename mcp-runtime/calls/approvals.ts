@@ -9,20 +9,20 @@ import { keyedQueue } from '../state/queue';
 import type { Studio } from '../studio';
 import type { Caller } from './caller';
 
-const seenSchema = z.looseObject({ hash: z.string(), definition: z.unknown(), always: z.boolean().optional() });
+const seenSchema = z.looseObject({ hash: z.string(), definition: z.string(), always: z.boolean().optional() });
 type Seen = z.infer<typeof seenSchema>;
 
 const files = jsonFiles(z.looseObject({ tools: z.record(z.string(), seenSchema).default({}) }));
 
 function seenNow({ title, description, inputSchema, outputSchema, annotations }: Tool): Seen {
-  const definition: unknown = JSON.parse(
-    JSON.stringify({ title, description, inputSchema, outputSchema, annotations }),
-  );
+  // As text, since a schema may nest deeper than a state file may.
+  const definition = stableJson({ title, description, inputSchema, outputSchema, annotations });
   return { hash: hashOf(definition), definition };
 }
 
-function difference(before: unknown, after: unknown): string {
-  return diffLines(`${stableJson(before, 2)}\n`, `${stableJson(after, 2)}\n`)
+function difference(before: string, after: string): string {
+  const [old = '', now = ''] = [before, after].map((text) => `${JSON.stringify(JSON.parse(text), null, 2)}\n`);
+  return diffLines(old, now)
     .filter(({ added, removed }) => added || removed)
     .map(({ added, value }) => value.trimEnd().replace(/^ */gm, added ? '+ ' : '- '))
     .join('\n');
@@ -71,8 +71,12 @@ export class Approvals {
     const { tools } = files.read(this.file(mcp.id));
     const seen = Object.hasOwn(tools, tool.name) ? tools[tool.name] : undefined;
     const now = seenNow(tool);
-    // Bundled tools change only with Studio itself.
-    const changed = seen !== undefined && seen.hash !== now.hash && mcp.kind !== 'bundled';
+    // Bundled tools change only with Studio itself, and a build only by its author.
+    const changed =
+      seen !== undefined &&
+      seen.hash !== now.hash &&
+      mcp.kind !== 'bundled' &&
+      !this.studio.host.builder?.holds(this.studio, mcp);
     const readOnly = tool.annotations?.readOnlyHint === true && mode === 'normal';
     const listed = [tool.name, '*'].some((each) => caller.allowedTools?.includes(`${mcp.id}.${each}`));
     if (!changed && (readOnly || listed || seen?.always)) return;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { learnSecrets } from '../auth/learn-secrets';
 import { cancelled, untilAborted } from '../calls/abort';
 import type { Caller, ClientInfo } from '../calls/caller';
@@ -119,6 +120,7 @@ export class Tab {
     await learnSecrets(studio, studio.installed.usable(), project?.slug);
 
     const controller = new AbortController();
+    setMaxListeners(0, controller.signal);
     const context: TurnContext = {
       studio,
       caller: {

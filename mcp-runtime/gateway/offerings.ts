@@ -8,6 +8,9 @@ import { mapStrings } from '../state/map-strings';
 import type { Studio } from '../studio';
 import { ResourceRoutes } from './resource-routes';
 
+// Well under the 30 s after which some clients give up on a list. A server that comes later is announced as a change.
+const START_PATIENCE_MS = 15_000;
+
 /** What all the enabled MCPs offer, as one server's, and the way back from a name to its MCP. */
 export class Offerings {
   readonly routes = new ResourceRoutes();
@@ -81,7 +84,7 @@ export class Offerings {
   async #listings(caller: Caller): Promise<{ mcp: Mcp; listing: Listing; prefix: string }[]> {
     const { installed } = this.studio;
     const shortNames = installed.shortNames();
-    const listings = await gatherListings(this.studio, caller, installed.enabled(), this.warn);
+    const listings = await gatherListings(this.studio, caller, installed.enabled(), this.warn, START_PATIENCE_MS);
     return listings.map((entry) => ({ ...entry, prefix: `${shortNames.get(entry.mcp.id) ?? entry.mcp.id}_` }));
   }
 }

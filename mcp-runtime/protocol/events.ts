@@ -21,6 +21,7 @@ export const EVENTS = {
   notice: z.object({ text: z.string() }),
   'schedules:changed': z.object({}),
   'schedule:ran': z.object({ schedule: z.string(), name: z.string(), run: runSchema.pick({ id: true, status: true }) }),
+  'builds:changed': z.object({}),
   'settings:changed': z.object({}),
   'servers:changed': z.object({}),
   'resources:changed': z.object({ server: z.string() }),

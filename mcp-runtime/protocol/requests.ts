@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { buildInfoSchema } from './builds';
 import { LIMITS } from './limits';
 import { answerSchema } from './questions';
 import { runSchema, scheduleDraftSchema, scheduleInfoSchema } from './schedules';
@@ -28,6 +29,7 @@ const nothing = z.void();
 const inTab = { tab: z.string() };
 const ofServer = { server: z.string() };
 const ofSchedule = { schedule: z.string() };
+const ofBuild = { build: z.string() };
 const inProject = { project: z.string().optional() };
 const line = z.string().max(LIMITS.lineChars, `A message can have ${LIMITS.lineChars} characters at most.`);
 
@@ -83,6 +85,24 @@ export const REQUESTS = {
   'schedules:enable': request(thisMachine, { ...ofSchedule, enabled: z.boolean() }, nothing),
   'schedules:remove': request(thisMachine, ofSchedule, nothing),
   'schedules:run': request(thisMachine, ofSchedule, runSchema),
+
+  'builder:list': request(
+    thisMachine,
+    {},
+    z.object({ builds: z.array(buildInfoSchema), templates: z.record(z.string(), z.string()) }),
+  ),
+  'builder:files': request(thisMachine, ofBuild, z.array(z.string())),
+  'builder:read': request(thisMachine, { ...ofBuild, path: z.string() }, z.string()),
+  /** `before` is the text that the view last read. The write is refused if the file has changed since. */
+  'builder:write': request(
+    thisMachine,
+    { ...ofBuild, path: z.string(), text: z.string(), before: z.string() },
+    nothing,
+  ),
+  /** Builds an installed build again, which restarts it. */
+  'builder:rebuild': request(thisMachine, ofBuild, z.object({ log: z.string(), error: z.string().optional() })),
+  'builder:load': request(thisMachine, { path: z.string() }, buildInfoSchema),
+  'builder:remove': request(thisMachine, ofBuild, nothing),
 
   'agent:settings': request(thisMachine, {}, agentSettingsSchema),
   'agent:configure': request(thisMachine, { values: z.record(z.string(), z.string()) }, nothing),

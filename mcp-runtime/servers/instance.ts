@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Progress, RequestOptions } from '@modelcontextprotocol/client';
 import { anySignal, cancelled, untilAborted } from '../calls/abort';
@@ -57,6 +58,8 @@ export class Instance {
     readonly mcp: Mcp,
     private readonly start: { project?: string; afterMs: number; onChange(): void },
   ) {
+    // Each call in flight listens to it.
+    setMaxListeners(0, this.#life.signal);
     this.inFlight = new InFlight(studio);
     const files = codeFiles(mcp);
     this.#code = { files, stamp: codeStamp(files) };

@@ -15,7 +15,7 @@ import { scheduleHandlers } from './schedule-handlers';
 import { serverHandlers } from './server-handlers';
 import { tabHandlers } from './tab-handlers';
 
-const HANDLERS: Handlers = { ...tabHandlers, ...serverHandlers, ...agentHandlers, ...scheduleHandlers };
+const HANDLERS: Partial<Handlers> = { ...tabHandlers, ...serverHandlers, ...agentHandlers, ...scheduleHandlers };
 
 /** One client's link to a Studio. Closing it ends no turn that the client began: views hold no truth. */
 export interface Session {
@@ -36,7 +36,9 @@ async function dispatch(context: RequestContext, { method, params }: RequestMess
     const tab = await context.studio.tabs.open(checked.tab);
     if (tab instanceof RemoteTab) return tab.link.client.request(method as Method, checked as never, context.client);
   }
-  return HANDLERS[method as Method](context, checked as never);
+  const handler = { ...HANDLERS, ...context.studio.host.builder?.handlers }[method as Method];
+  if (!handler) throw new StudioError('not_found', `This Studio does not offer ${method}.`);
+  return handler(context, checked as never);
 }
 
 function concerns({ client, watched }: RequestContext, message: EventMessage): boolean {

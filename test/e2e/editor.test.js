@@ -80,7 +80,7 @@ describe('tabs and models, in a real VS Code', function () {
         )
       ).some(Boolean),
     );
-    await window.locator('.tab .codicon-close').click();
+    await Promise.all([window.waitForEvent('close'), window.evaluate(() => globalThis.close()).catch(() => {})]);
 
     await page.getByRole('treeitem', { name: 'tide.txt' }).click();
     await page

@@ -10,8 +10,11 @@ export class Child {
   #events = new EventEmitter();
   #seen = { stdout: 0, stderr: 0 };
   #ended = false;
+  #group;
 
   constructor(command, args, options) {
+    // One that leads a process group is ended with all that it started.
+    this.#group = options?.detached;
     this.process = spawn(command, args, options);
     this.process.stdin.on('error', () => {});
     for (const name of ['stdout', 'stderr']) {
@@ -27,7 +30,7 @@ export class Child {
     });
     afterTest((test) => {
       if (test.state === 'failed' && !this.#ended)
-        console.log(`--- output of ${args.join(' ')}\n${this.stdout.slice(-2000)}${this.stderr.slice(-2000)}`);
+        console.log(`--- output of ${args.join(' ')}\n${this.stdout.slice(-600)}${this.stderr.slice(-600)}`);
       return this.stop();
     });
   }
@@ -50,7 +53,8 @@ export class Child {
   }
 
   stop(signal = 'SIGTERM') {
-    this.process.kill(signal);
+    if (this.#group && !this.#ended) process.kill(-this.process.pid, 'SIGKILL');
+    else this.process.kill(signal);
     return this.done;
   }
 }

@@ -17,6 +17,7 @@ export const QUIET_SETTINGS = {
   'telemetry.telemetryLevel': 'off',
   'extensions.autoCheckUpdates': false,
   'git.enabled': false,
+  'chat.agentHost.enabled': false,
 };
 
 /** Starts a real VS Code on loopback, with the given .vsix files installed. Returns its address. */
@@ -36,7 +37,7 @@ export async function startVsCode(
   const server = new Child(
     node,
     [...base, '--bind-addr', '127.0.0.1:0', '--disable-telemetry', '--disable-update-check', ...flags],
-    options,
+    { ...options, detached: true },
   );
   return (await server.expect(/listening on (http:\S+)\s/))[1];
 }
