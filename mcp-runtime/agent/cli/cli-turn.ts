@@ -1,0 +1,56 @@
+import type { TurnContext } from '../../chat/turn-context';
+import { StudioError } from '../../protocol/errors';
+import type { AgentTool } from '../agent-tool';
+import { trimMemory } from '../memory';
+import { toMessages } from '../prompt';
+import type { CliProviderId } from '../providers';
+import { promptText } from './prompt-text';
+import { findCli, runCli } from './run-cli';
+import { serveTurnTools } from './turn-tools';
+
+/** Answers the turn's prompt through a CLI, which runs the loop of answers and calls itself. */
+export async function runCliTurn(
+  context: TurnContext,
+  id: CliProviderId,
+  { tools, system }: { tools: AgentTool[]; system: string },
+): Promise<void> {
+  const { studio, caller, conversation, out } = context;
+  const found = await findCli(studio, id);
+  const prompt = promptText(toMessages(trimMemory([...conversation.memory(), out.turn]), false));
+  const maxSteps = studio.settings.get('agent.max_steps');
+  const limit = new AbortController();
+  let step = 0;
+
+  // Only the start of one step too many shows that the CLI was not done.
+  function currentStep(): number {
+    if (step < maxSteps) return step;
+    const error = new StudioError(
+      'model_failed',
+      `Stopped at the limit of ${maxSteps} steps. Say "go on", or raise the setting agent.max_steps.`,
+    );
+    limit.abort(error);
+    throw error;
+  }
+
+  function write(text: string): void {
+    const model = { step: currentStep() };
+    // A call comes over HTTP, and may overtake the end of the text before it.
+    const index = out.turn.parts.findLastIndex(({ type }) => type !== 'tool');
+    const last = out.turn.parts[index];
+    if (last?.type === 'markdown' && last.model?.step === step) out.append(index, text);
+    else if (text !== '') out.add({ type: 'markdown', text, model });
+  }
+
+  const gateway = await serveTurnTools(context, tools, currentStep);
+  try {
+    const signal = AbortSignal.any([caller.signal, limit.signal]);
+    for await (const event of runCli(studio, found, { system, prompt, gateway }, signal)) {
+      if (event.type === 'text') write(event.text);
+      else if (event.type === 'tokens') out.countTokens(event.input, event.output);
+      else if (event.type === 'notice') out.info(event.text);
+      else step = currentStep() + 1;
+    }
+  } finally {
+    await gateway.close();
+  }
+}

@@ -1,0 +1,29 @@
+import type { LanguageModelV4Message } from '@ai-sdk/provider';
+
+function entriesOf({ role, content }: LanguageModelV4Message): object[] {
+  if (typeof content === 'string') return [{ role, text: content }];
+  return content.flatMap((part): object[] => {
+    if (part.type === 'text') return [{ role, text: part.text }];
+    if (part.type === 'file') return [{ role, omitted: part.mediaType }];
+    if (part.type === 'tool-call') return [{ role, called: part.toolName, arguments: part.input }];
+    if (part.type !== 'tool-result') return [];
+    return [{ role, tool: part.toolName, result: 'value' in part.output ? part.output.value : '' }];
+  });
+}
+
+/**
+ * A conversation as the one prompt that a CLI takes. It starts with words of Studio's, so that a leading "/" or "!" is
+ * no command. Earlier messages are JSON, so that a tool's result cannot pass for the user's words.
+ */
+export function promptText(messages: LanguageModelV4Message[]): string {
+  const last = messages.at(-1);
+  const texts = last?.role === 'user' ? last.content : undefined;
+  const latest = texts?.map((part) => (part.type === 'text' ? part.text : `[${part.mediaType}, left out]`)).join('\n');
+  const earlier = (texts ? messages.slice(0, -1) : messages).flatMap(entriesOf).map((entry) => JSON.stringify(entry));
+  return [
+    ...(earlier.length > 0
+      ? ['The conversation so far, one JSON object a line. You are the assistant.', ...earlier, '']
+      : []),
+    latest === undefined ? 'Go on from there.' : `The user says:\n${latest}`,
+  ].join('\n');
+}
