@@ -6,6 +6,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 const SOURCE = ['{mcp-runtime,builder,webviews,extension,companion}/**/*.{ts,tsx}'];
+const TEMPLATES = 'builder/templates/**/*.{ts,tsx}';
 
 /** What each folder may import from the project, beside itself. docs/architecture.md gives the reasons. */
 const MAY_IMPORT = {
@@ -37,6 +38,7 @@ export default defineConfig(
   },
   {
     files: SOURCE,
+    ignores: [TEMPLATES],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     plugins: { 'import-x': importX },
@@ -56,6 +58,12 @@ export default defineConfig(
       '@typescript-eslint/no-meaningless-void-operator': 'off',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
+  },
+  {
+    // Without type information, as a template's dependencies are not installed here. Its own build checks the types.
+    files: [TEMPLATES],
+    extends: [typescript.configs.strict],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   {
     files: ['extension/**'],

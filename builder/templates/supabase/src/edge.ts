@@ -1,0 +1,3 @@
+import { usersOnly } from './auth';
+
+export default { fetch: usersOnly() };
