@@ -1,0 +1,28 @@
+import { Secrets } from '../../mcp-runtime/auth/secrets';
+import type { Mcp } from '../../mcp-runtime/install/installed';
+import { recordFile, records } from '../../mcp-runtime/install/record';
+import type { Manifest } from '../../mcp-runtime/manifest/schema';
+import { subfolders } from '../../mcp-runtime/state/folder';
+import { stringsIn } from '../../mcp-runtime/state/map-strings';
+import type { Studio } from '../../mcp-runtime/studio';
+
+/**
+ * The values in the vault, and in the secret storage of every MCP in every project.
+ * Unlike learnSecrets, it fails where one cannot be read, as that value may still be in a file.
+ */
+export async function heldSecrets(studio: Studio, folder: string, manifest: Manifest): Promise<Secrets> {
+  const { vault, storage, state, installed } = studio;
+  const { id } = manifest;
+  const own: Mcp = { id, manifest, folder, kind: 'linked', record: records.read(recordFile(state, id)) };
+  const projects = [undefined, ...subfolders(state.path('projects'))];
+  const stored = [own, ...installed.usable()].flatMap((mcp) =>
+    mcp.manifest.storage
+      .filter(({ secret }) => secret)
+      .flatMap((field) =>
+        projects.map((project) => storage.stored(mcp, field, project)).filter((value) => value !== field.default),
+      ),
+  );
+  const secrets = new Secrets();
+  for (const value of stringsIn([await vault.read(), stored])) secrets.add(value);
+  return secrets;
+}
