@@ -37,10 +37,23 @@ await Promise.all([
   }),
   build({
     ...shared,
-    entryPoints: { chat: 'webviews/chat/main.tsx', settings: 'webviews/settings/main.tsx' },
+    entryPoints: {
+      chat: 'webviews/chat/main.tsx',
+      settings: 'webviews/settings/main.tsx',
+      builder: 'webviews/builder/main.tsx',
+    },
     outdir: 'dist/webviews',
     target: 'es2022',
     loader: { '.ttf': 'file' },
+  }),
+  build({
+    ...shared,
+    // It is put into each widget's page as one plain script.
+    entryPoints: { 'widget-page': 'webviews/widgets/page/main.ts' },
+    outdir: 'dist/webviews',
+    format: 'iife',
+    splitting: false,
+    target: 'es2022',
   }),
 ]);
 

@@ -4,7 +4,7 @@ import type { Draft } from '../mcp-runtime/protocol/shell';
 import type { TabInfo } from '../mcp-runtime/protocol/tabs';
 import { isRecord } from '../mcp-runtime/state/parse-json';
 import type { Studio } from '../mcp-runtime/studio';
-import { StudioPanel, type PanelOptions } from './studio-panel';
+import { StudioPanel, type PanelShell } from './studio-panel';
 
 const VIEW_TYPE = 'mcpStudio.chat';
 
@@ -23,7 +23,7 @@ export class ChatPanels implements vscode.Disposable {
   constructor(
     private readonly studio: Studio,
     private readonly client: StudioClient,
-    private readonly shell: Pick<PanelOptions, 'extensionUri' | 'onEffect'>,
+    private readonly shell: PanelShell,
   ) {
     client.on('tabs:changed', ({ tabs }) => this.#follow(tabs));
     this.#serializer = vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {

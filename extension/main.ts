@@ -1,24 +1,32 @@
 import { homedir } from 'node:os';
 import * as vscode from 'vscode';
+import { builder } from '../builder/feature';
 import type { Host } from '../mcp-runtime/host';
 import { messageOf } from '../mcp-runtime/protocol/errors';
 import type { Effect } from '../mcp-runtime/protocol/tabs';
 import { connectLocally } from '../mcp-runtime/session/session';
 import { Studio } from '../mcp-runtime/studio';
+import { registerBuildOnSave } from './build-on-save';
+import { registerBuilderView } from './builder-view';
 import { ChatPanels } from './chat-panels';
 import type { Editor } from './editor';
 import { registerEditorChat } from './editor-chat';
 import { editorModels } from './editor-models';
+import { registerManifestEditing } from './manifest-editing';
 import { registerPalette } from './palette';
 import { registerProjectsView } from './projects-view';
 import { registerSchedulesView } from './schedules-view';
 import { registerServersView } from './servers-view';
 import { SinglePanel } from './single-panel';
 import { registerStatusBar } from './status-bar';
+import { WidgetListener } from './widget-listener';
 
 const FEATURES = [
   registerPalette,
   registerServersView,
+  registerBuilderView,
+  registerBuildOnSave,
+  registerManifestEditing,
   registerProjectsView,
   registerSchedulesView,
   registerStatusBar,
@@ -43,6 +51,7 @@ function createStudio({ extensionPath }: vscode.ExtensionContext): Studio {
     openUrl: async (url) => void (await vscode.env.openExternal(url as unknown as vscode.Uri)),
     movePanel: async (action) => (await editor?.chats.move(action)) ?? false,
     models: editorModels,
+    builder,
   };
   try {
     return new Studio(host);
@@ -63,6 +72,8 @@ function apply({ chats, settings }: Editor, effect: Effect): unknown {
       return chats.move('hide');
     case 'settings':
       return settings.open({ place: effect.place });
+    case 'builder':
+      return vscode.commands.executeCommand('mcpStudio.builder.focus');
     case 'quit':
       return undefined;
   }
@@ -72,7 +83,12 @@ export function activate(context: vscode.ExtensionContext): void {
   const studio = createStudio(context);
   studio.goLive();
   const client = connectLocally(studio, { kind: 'desktop', attended: true });
-  const shell = { extensionUri: context.extensionUri, onEffect: (effect: Effect) => void apply(parts, effect) };
+  const widgets = new WidgetListener(studio);
+  const shell = {
+    extensionUri: context.extensionUri,
+    widgets,
+    onEffect: (effect: Effect) => void apply(parts, effect),
+  };
   const parts: Editor = {
     studio,
     client,
@@ -81,6 +97,7 @@ export function activate(context: vscode.ExtensionContext): void {
   };
   editor = parts;
   context.subscriptions.push(
+    widgets,
     parts.chats,
     parts.settings,
     { dispose: () => client.close() },

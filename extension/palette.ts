@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { BUILT_IN } from '../mcp-runtime/commands/registry';
+import { builtInCommands } from '../mcp-runtime/commands/registry';
 import type { Draft } from '../mcp-runtime/protocol/shell';
 import type { Editor } from './editor';
 import { registerCommand } from './register-command';
@@ -20,7 +20,7 @@ function selectionAsPrompt({ document, selection }: vscode.TextEditor): string {
 }
 
 /** The Command Palette: the editor's own commands, and one for each built-in slash command. */
-export function registerPalette({ client, chats, settings }: Editor): vscode.Disposable[] {
+export function registerPalette({ studio, client, chats, settings }: Editor): vscode.Disposable[] {
   async function pickCommand(): Promise<void> {
     const items = (await client.request('commands:list', {})).map((command) => ({
       label: `/${command.name}`,
@@ -56,8 +56,8 @@ export function registerPalette({ client, chats, settings }: Editor): vscode.Dis
     registerCommand('sendSelection', sendSelection),
     registerCommand('openSettings', () => settings.open()),
     vscode.window.registerUriHandler({ handleUri: ({ path }) => void (path === '/chat' && chats.openLast()) }),
-    ...BUILT_IN.filter(({ clients }) => clients.includes('desktop')).map((command) =>
-      registerCommand(`slash.${command.name}`, () => chats.draft(draftOf(command))),
-    ),
+    ...builtInCommands(studio.host)
+      .filter(({ clients }) => clients.includes('desktop'))
+      .map((command) => registerCommand(`slash.${command.name}`, () => chats.draft(draftOf(command)))),
   ];
 }

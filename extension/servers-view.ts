@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import type { BuildInfo } from '../mcp-runtime/protocol/builds';
 import type { StudioClient } from '../mcp-runtime/protocol/client';
 import type { Editor } from './editor';
 import { registerCommand } from './register-command';
@@ -8,13 +9,17 @@ import { serversTree, type ServerNode, type ToolNode } from './servers-tree';
 function registerLogs(client: StudioClient): vscode.Disposable[] {
   const channels = new Map<string, vscode.OutputChannel>();
   client.on('server:log', ({ server, line }) => channels.get(server)?.appendLine(line));
-  const show = async ({ server: { id, name } }: ServerNode): Promise<void> => {
+  const show = async ({ id, name }: { id: string; name: string }): Promise<void> => {
     const channel = channels.get(id) ?? vscode.window.createOutputChannel(`MCP Studio: ${name}`);
     channel.replace(await client.request('servers:log', { server: id }));
     channels.set(id, channel);
     channel.show(true);
   };
-  return [registerCommand('server.showLog', show), { dispose: () => channels.forEach((channel) => channel.dispose()) }];
+  return [
+    registerCommand('server.showLog', ({ server }: ServerNode) => show(server)),
+    registerCommand('build.showLog', ({ build }: { build: BuildInfo }) => show(build)),
+    { dispose: () => channels.forEach((channel) => channel.dispose()) },
+  ];
 }
 
 /** The Servers tree and the actions on its rows. */

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { ShellMessage } from '../mcp-runtime/protocol/shell';
 import type { View } from '../mcp-runtime/session/page';
 import type { Studio } from '../mcp-runtime/studio';
-import { StudioPanel, type PanelOptions } from './studio-panel';
+import { StudioPanel, type PanelShell } from './studio-panel';
 
 /** A view of which a window has at most one, such as Settings. */
 export class SinglePanel implements vscode.Disposable {
@@ -13,7 +13,7 @@ export class SinglePanel implements vscode.Disposable {
     private readonly studio: Studio,
     private readonly view: View,
     private readonly title: string,
-    private readonly shell: Pick<PanelOptions, 'extensionUri' | 'onEffect'>,
+    private readonly shell: PanelShell,
   ) {
     this.#serializer = vscode.window.registerWebviewPanelSerializer(`mcpStudio.${view}`, {
       deserializeWebviewPanel: (panel) => Promise.resolve(void (this.#open ? panel.dispose() : this.#attach(panel))),

@@ -5,11 +5,16 @@ import type { Effect } from '../mcp-runtime/protocol/tabs';
 import { pageHtml, pagePolicy, type PageOptions } from '../mcp-runtime/session/page';
 import { openSession } from '../mcp-runtime/session/session';
 import type { Studio } from '../mcp-runtime/studio';
+import type { WidgetListener } from './widget-listener';
 
 export interface PanelOptions extends Pick<PageOptions, 'view' | 'data'> {
   extensionUri: vscode.Uri;
+  widgets: WidgetListener;
   onEffect(effect: Effect): void;
 }
+
+/** What every panel of a window shares. */
+export type PanelShell = Omit<PanelOptions, 'view' | 'data'>;
 
 /** A webview panel that shows one of Studio's views and carries its protocol. */
 export class StudioPanel {
@@ -45,12 +50,17 @@ export class StudioPanel {
     const icon = (theme: string): vscode.Uri => vscode.Uri.joinPath(extensionUri, 'media', `tab-${theme}.svg`);
     panel.iconPath = { light: icon('light'), dark: icon('dark') };
     webview.options = { enableScripts: true, enableForms: true, localResourceRoots: [assets] };
-    webview.html = pageHtml({
-      view,
-      nonce,
-      assets: webview.asWebviewUri(assets).toString(),
-      data: { ...data, shell: 'editor' },
-      policy: pagePolicy(nonce, webview.cspSource),
+    let disposed = false;
+    panel.onDidDispose(() => (disposed = true));
+    void options.widgets.address().then((widgets) => {
+      if (disposed) return;
+      webview.html = pageHtml({
+        view,
+        nonce,
+        assets: webview.asWebviewUri(assets).toString(),
+        data: { ...data, shell: 'editor', widgets },
+        policy: pagePolicy(nonce, webview.cspSource, [`frame-src ${widgets}`]),
+      });
     });
   }
 

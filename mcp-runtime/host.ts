@@ -8,6 +8,8 @@ import type { Studio } from './studio';
 export interface BuilderFeature {
   commands: Command[];
   handlers: Handlers<'builder'>;
+  /** Changes when a build is added, removed, moved or edited. */
+  stamp(studio: Studio): string;
   /** Whether an installed MCP is one of its builds. */
   holds(studio: Studio, mcp: Mcp): boolean;
 }

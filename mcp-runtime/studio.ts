@@ -18,6 +18,7 @@ import { fileStamp } from './state/file-stamp';
 import { openStateFolder, type StateFolder } from './state/folder';
 import { pollChanges } from './state/poll';
 import { Settings } from './state/settings';
+import { WidgetPages } from './widgets/pages';
 
 /** One headless Studio: the parts that hold state. Making one starts nothing. */
 export class Studio {
@@ -32,6 +33,7 @@ export class Studio {
   readonly questions: Questions;
   readonly approvals: Approvals;
   readonly bridge = new Bridge(this);
+  readonly widgetPages = new WidgetPages();
   readonly peers = new Peers(this);
   readonly pool: Pool;
   readonly schedules: Schedules;
@@ -71,6 +73,10 @@ export class Studio {
       this.events.emit('servers:changed', {});
     };
     this.#cleanups.push(
+      pollChanges(
+        () => this.host.builder?.stamp(this) ?? '',
+        () => this.events.emit('builds:changed', {}),
+      ),
       pollChanges(
         () => [this.settings.file, this.vault.file].map(fileStamp).join(),
         () => this.events.emit('settings:changed', {}),

@@ -4,14 +4,16 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import * as z from 'zod';
+import { builder } from '../builder/feature';
 import { createProgram } from '../companion/cli/program';
 import { usageLine } from '../mcp-runtime/commands/command';
-import { BUILT_IN } from '../mcp-runtime/commands/registry';
+import { builtInCommands } from '../mcp-runtime/commands/registry';
 import { manifestShape } from '../mcp-runtime/manifest/schema';
 import { formatBytes, LIMIT_TEXTS, LIMITS } from '../mcp-runtime/protocol/limits';
 import { SETTINGS } from '../mcp-runtime/state/settings';
 import { root } from './run.mjs';
 
+const BUILT_IN = builtInCommands({ builder });
 const SLASH = 'mcpStudio.slash.';
 
 const code = (text) => `\`${text}\``;

@@ -1,8 +1,10 @@
+import type { TurnContext } from '../../mcp-runtime/chat/turn-context';
 import { EXIT_STATUS } from '../../mcp-runtime/protocol/errors';
 import type { StudioClient } from '../../mcp-runtime/protocol/client';
 import type { TabInfo } from '../../mcp-runtime/protocol/tabs';
 import type { Delta, Part, Turn } from '../../mcp-runtime/protocol/transcript';
 import { turnText } from '../../mcp-runtime/protocol/turn-text';
+import { hasWidget } from '../../mcp-runtime/protocol/widget-meta';
 import { connectLocally } from '../../mcp-runtime/session/session';
 import type { Invocation } from './invocation';
 import { stderr, stdout, warn } from './terminal/output';
@@ -22,6 +24,8 @@ export class TerminalChat {
   readonly #printers = new Map<string, TurnPrinter>();
   #printing: Promise<void> = Promise.resolve();
   #sending = false;
+  /** Started for the first widget, and there until the terminal ends. */
+  #browser?: Promise<{ url: string }>;
 
   constructor(private readonly invocation: Invocation) {
     const client = (this.client = connectLocally(invocation.studio, invocation.caller.client));
@@ -87,6 +91,8 @@ export class TerminalChat {
     for (const [id, printer] of this.#printers) if (printer.turn.status !== 'running') this.#printers.delete(id);
     if (turn && this.invocation.options.json) stdout.json({ ok: !turn.error, text: turnText(turn), ...turn }, indent);
 
+    if (turn?.parts.some((part) => part.type === 'tool' && hasWidget(part))) await this.#linkToWidget();
+
     for (const effect of sent.effects) {
       if (effect.type === 'quit') this.quit = true;
       if (effect.type === 'show-tab') await this.show(effect.tab);
@@ -102,6 +108,28 @@ export class TerminalChat {
         resolve();
       });
     });
+  }
+
+  /** As `send`, for work that the command line has already parsed. The caller prints what --json needs. */
+  async perform(input: string, work: (context: TurnContext) => Promise<void>): Promise<number> {
+    const { studio, caller } = this.invocation;
+    this.#sending = true;
+    const { turn } = await studio.tabs
+      .get(this.tab.id)
+      .perform(input, caller.client, work)
+      .finally(() => (this.#sending = false));
+    await this.#printing;
+    return exitStatus(turn);
+  }
+
+  async #linkToWidget(): Promise<void> {
+    const { studio } = this.invocation;
+    if (!studio.live)
+      return stderr.line('This result has a widget. A chat, or "mcp-studio serve", can show it.', 'dim');
+    this.#browser ??= import('../server/desktop-server').then(({ startDesktopServer }) =>
+      startDesktopServer(studio, 0),
+    );
+    stderr.line(`Widget: ${(await this.#browser).url}#tab=${this.tab.id}`);
   }
 
   async #leaveIfClosed(): Promise<void> {

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { isatty } from 'node:tty';
 import { fileURLToPath } from 'node:url';
+import { builder } from '../../builder/feature';
 import { cancelled } from '../../mcp-runtime/calls/abort';
 import { userCaller, type Caller } from '../../mcp-runtime/calls/caller';
 import { StudioError } from '../../mcp-runtime/protocol/errors';
@@ -26,7 +27,7 @@ export class Invocation {
   constructor(readonly options: GlobalOptions) {
     // The bundle puts every chunk straight into dist/.
     const root = dirname(dirname(fileURLToPath(import.meta.url)));
-    this.studio = new Studio({ root, env: process.env, workspace: () => process.cwd(), openUrl });
+    this.studio = new Studio({ root, env: process.env, workspace: () => process.cwd(), openUrl, builder });
     const controller = new AbortController();
     const client = { kind: 'cli', attended: isatty(0), yes: options.yes } as const;
     this.caller = { ...userCaller(client, controller.signal), notify: (text) => stderr.line(text) };

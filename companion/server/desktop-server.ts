@@ -10,6 +10,7 @@ import {
   sameToken,
 } from '../../mcp-runtime/listeners/guard';
 import type { Studio } from '../../mcp-runtime/studio';
+import { WIDGET_PATH } from '../../mcp-runtime/widgets/pages';
 import { acceptSockets } from './sockets';
 import { webApp } from './web-app';
 
@@ -27,7 +28,11 @@ export async function startDesktopServer(studio: Studio, wantedPort: number): Pr
   const listener = getRequestListener(webApp(studio.host.root, token, failures).fetch, {
     overrideGlobalObjects: false,
   });
-  const server = createServer((request, response) => void listener(request, response));
+  const server = createServer((request, response) => {
+    if (request.url?.startsWith(WIDGET_PATH) && isLocalRequest(request.headers))
+      studio.widgetPages.serve(request, response);
+    else void listener(request, response);
+  });
   const closeSockets = acceptSockets(studio, server, ({ headers }, given) => {
     if (!isLocalRequest(headers)) return 403;
     return sameToken(given, token) ? { kind: 'desktop', attended: true } : failures.record();

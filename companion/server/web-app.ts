@@ -12,6 +12,7 @@ import {
   type FailedAttempts,
 } from '../../mcp-runtime/listeners/guard';
 import { pageHtml, pagePolicy, VIEWS } from '../../mcp-runtime/session/page';
+import { WIDGET_PATH } from '../../mcp-runtime/widgets/pages';
 
 type WebApp = Hono<{ Bindings: HttpBindings }>;
 
@@ -38,10 +39,12 @@ export function webApp(root: string, token: string, failures: FailedAttempts): W
 
   app.get('/', (context) => {
     const nonce = newToken();
-    const socket = `connect-src ws://${context.req.header('host') ?? ''}`;
-    context.header('Content-Security-Policy', pagePolicy(nonce, "'self'", [socket, "frame-ancestors 'none'"]));
+    const host = context.req.header('host') ?? '';
+    // frame-src also stops a widget from taking its own frame to another address.
+    const allowed = [`connect-src ws://${host}`, `frame-src http://${host}${WIDGET_PATH}`, "frame-ancestors 'none'"];
+    context.header('Content-Security-Policy', pagePolicy(nonce, "'self'", allowed));
     const view = VIEWS.find((name) => name === context.req.query('view')) ?? 'chat';
-    return context.html(pageHtml({ view, assets: 'assets', nonce, data: { shell: 'browser' } }));
+    return context.html(pageHtml({ view, assets: 'assets', nonce, data: { shell: 'browser', widgets: WIDGET_PATH } }));
   });
 
   app.get('/assets/:name{[\\w-]+\\.\\w+}', async (context) => {

@@ -18,7 +18,7 @@ export interface AgentTool {
   description: string;
   inputSchema: Record<string, unknown>;
   /** As its card shows it. */
-  card: Pick<ToolPart, 'server' | 'serverName' | 'tool'>;
+  card: Pick<ToolPart, 'server' | 'serverName' | 'tool' | 'widget'>;
   /** Studio's own tools have none. */
   server?: ToolServer;
   /** For a tool that only passes a call on: the call that its card should show. */

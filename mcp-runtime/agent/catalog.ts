@@ -1,6 +1,7 @@
 import { callTool } from '../calls/call-tool';
 import type { TurnContext } from '../chat/turn-context';
 import { LIMITS } from '../protocol/limits';
+import { isVisibleToModel, templateOf } from '../protocol/widget-meta';
 import { gatherListings, isToolEnabled } from '../servers/server-info';
 import { isRecord } from '../state/parse-json';
 import type { AgentTool, ToolServer } from './agent-tool';
@@ -31,7 +32,9 @@ export async function loadCatalog(context: TurnContext): Promise<AgentTool[]> {
       name: shortNames.get(mcp.id) ?? mcp.id,
       ...studio.secrets.mask({ summary: mcp.manifest.description, instructions: listing.instructions?.trim() }),
     };
-    return listing.tools.filter(({ name }) => isToolEnabled(mcp, name)).map((tool) => ({ mcp, server, tool }));
+    return listing.tools
+      .filter((tool) => isToolEnabled(mcp, tool.name) && isVisibleToModel(tool))
+      .map((tool) => ({ mcp, server, tool }));
   });
   const own = ownTools(
     context,
@@ -48,7 +51,7 @@ export async function loadCatalog(context: TurnContext): Promise<AgentTool[]> {
       inputSchema: pruned(tool.inputSchema, LIMITS.jsonDepth),
     }),
     server,
-    card: { server: mcp.id, serverName: mcp.manifest.name, tool: tool.name },
+    card: { server: mcp.id, serverName: mcp.manifest.name, tool: tool.name, widget: templateOf(tool) },
     // Looked up again, as it may have been disabled or edited since the turn began.
     run: (args, hooks) =>
       callTool(studio, caller, { mcp: studio.installed.get(mcp.id), tool: tool.name, args, ...hooks }),

@@ -65,7 +65,7 @@ async function apiModel(studio: Studio, id: ApiProviderId): Promise<Model> {
 export async function chooseModel(studio: Studio): Promise<Model> {
   const id = studio.settings.get('agent.provider');
   if (!id) throw missingSetting('No model provider is chosen, so only /commands work.', 'agent.provider');
-  if (isCliProvider(id)) throw missingSetting(`${id} cannot be used yet.`, 'agent.provider');
+  if (isCliProvider(id)) return (await import('./cli/cli-model')).cliModel(studio, id);
   if (id !== 'vscode') return apiModel(studio, id);
   if (!studio.host.models)
     throw missingSetting("The editor's models can be used only inside the editor.", 'agent.provider');

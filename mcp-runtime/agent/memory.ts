@@ -34,7 +34,7 @@ function condense(part: ModelPart): Part[] {
     content: [{ type: 'text' as const, text: textForModel(part) }],
     isError: part.result.isError,
   };
-  return [{ ...part, result, model: { ...part.model, metadata: undefined } }];
+  return [{ ...part, result, widget: undefined, model: { ...part.model, metadata: undefined } }];
 }
 
 /** Adds an ended turn. One that the model never answered is left out, or a retry would ask twice. */

@@ -44,7 +44,12 @@ async function runCall(
   const { tool, args, error } = resolveCall(tools, call);
   const name = tool?.name ?? validName(call.toolName);
   const model = { step, callId: call.toolCallId, name, metadata: call.providerMetadata };
-  const index = addToolCard(out, { ...(tool?.card ?? { tool: call.toolName }), args, model });
+  const card = { ...(tool?.card ?? { tool: call.toolName }), args, model };
+  const early = out.turn.parts.findIndex(
+    (part) => part.type === 'tool' && part.partial && part.model?.callId === call.toolCallId,
+  );
+  if (early >= 0) out.updateTool(early, { ...card, partial: undefined });
+  const index = early >= 0 ? early : addToolCard(out, card);
   await runToolCard(out, index, caller.signal, (hooks) => {
     if (!tool || error) throw error;
     return tool.run(args, hooks);
@@ -62,4 +67,11 @@ export async function runCalls(
   setMaxListeners(0, context.caller.signal);
   await Promise.allSettled(calls.map((call) => runCall(context, tools, step, call)));
   context.caller.signal.throwIfAborted();
+}
+
+export function stepLimit(steps: number): StudioError {
+  return new StudioError(
+    'model_failed',
+    `Stopped at the limit of ${steps} steps. Say "go on", or raise the setting agent.max_steps.`,
+  );
 }

@@ -1,6 +1,8 @@
 import type { LanguageModelV4StreamPart, LanguageModelV4ToolCall, SharedV4ProviderMetadata } from '@ai-sdk/provider';
 import type { TurnWriter } from '../chat/turn-writer';
 import { messageOf, StudioError } from '../protocol/errors';
+import type { AgentTool } from './agent-tool';
+import { EarlyCards } from './early-cards';
 
 type Finish = Extract<LanguageModelV4StreamPart, { type: 'finish' }>;
 
@@ -46,8 +48,10 @@ export async function streamStep(
   out: TurnWriter,
   step: number,
   stream: AsyncIterable<LanguageModelV4StreamPart>,
+  tools: AgentTool[] = [],
 ): Promise<LanguageModelV4ToolCall[]> {
   const blocks = new Blocks(out, step);
+  const early = new EarlyCards(out, step, tools);
   const calls: LanguageModelV4ToolCall[] = [];
   let finish: Finish | undefined;
   try {
@@ -55,6 +59,8 @@ export async function streamStep(
       if (part.type === 'error') throw part.error;
       if (part.type === 'finish') finish = part;
       else if (part.type === 'tool-call') calls.push(part);
+      else if (part.type === 'tool-input-start') early.begin(part.id, part.toolName);
+      else if (part.type === 'tool-input-delta') early.write(part.id, part.delta);
       else if (/^(text|reasoning)-(start|delta|end)$/.test(part.type) && 'id' in part && part.id !== undefined) {
         const type = part.type.startsWith('text') ? 'markdown' : 'reasoning';
         blocks.write(
@@ -70,7 +76,7 @@ export async function streamStep(
     return calls;
   } catch (error) {
     // Once text has been shown, a retry would repeat it.
-    if (!blocks.any) throw error;
+    if (!blocks.any && !early.any) throw error;
     throw new StudioError(
       'model_failed',
       `The answer broke off (${messageOf(error)}). What came is kept; say "go on" for the rest.`,

@@ -1,4 +1,5 @@
 import type { TurnContext } from '../chat/turn-context';
+import { widgetNotes } from '../widgets/model-context';
 import { serversOf, type AgentTool } from './agent-tool';
 import { shorten } from './shorten';
 
@@ -18,7 +19,7 @@ function serverNotes(tools: AgentTool[]): string[] {
 }
 
 /** With the instructions of the servers that `tools` come from. */
-export function systemPrompt({ studio }: TurnContext, tools: AgentTool[]): string {
+export function systemPrompt({ studio, conversation }: TurnContext, tools: AgentTool[]): string {
   return [
     "You are the agent of MCP Studio. You act through the tools of the user's MCP servers.",
     'Use tools where they help, chain them across servers, and make independent calls in parallel.',
@@ -26,5 +27,6 @@ export function systemPrompt({ studio }: TurnContext, tools: AgentTool[]): strin
     'Answer briefly, in Markdown.',
     `Today is ${new Date().toDateString()}. The working folder is ${studio.host.workspace()}.`,
     ...serverNotes(tools),
+    ...widgetNotes(conversation),
   ].join('\n');
 }

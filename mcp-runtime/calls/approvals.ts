@@ -86,7 +86,7 @@ export class Approvals {
     const answer = await this.studio.questions.ask(caller, {
       shape: 'approve',
       permits: 'tool',
-      asker: caller.origin === 'schedule' ? `${name}, for a schedule` : name,
+      asker: caller.origin === 'schedule' || caller.origin === 'widget' ? `${name}, for a ${caller.origin}` : name,
       message: changed ? `${tool.name} has changed since you last saw it. Run it anyway?` : `Run ${tool.name}?`,
       detail: changed ? `${difference(seen.definition, now.definition)}\n\n${shownArgs}` : shownArgs,
     });

@@ -4,7 +4,8 @@ import { didYouMean } from '../commands/did-you-mean';
 import type { Mcp } from '../install/installed';
 import { StudioError } from '../protocol/errors';
 import { resultText } from '../protocol/result-text';
-import type { ToolResult } from '../protocol/transcript';
+import type { ToolResult, WidgetTemplate } from '../protocol/transcript';
+import { templateOf } from '../protocol/widget-meta';
 import type { Server, UseOptions } from '../servers/instance';
 import { isToolEnabled } from '../servers/server-info';
 import type { Studio } from '../studio';
@@ -21,7 +22,9 @@ export interface Call extends UseOptions {
   /** The arguments were typed as text, and are converted to what the schema asks for. */
   typed?: boolean;
   /** Called as the request leaves. From then on the tool may have run. */
-  onSend?(args: Record<string, unknown>): void;
+  onSend?(args: Record<string, unknown>, widget?: WidgetTemplate): void;
+  /** Whether this caller may use the tool at all, going by its live definition. */
+  permits?: (tool: Tool) => boolean;
 }
 
 const failureIn = (result: CallToolResult): string | undefined => (result.isError ? resultText(result) : undefined);
@@ -52,13 +55,15 @@ export async function callToolUnmasked(studio: Studio, caller: Caller, call: Cal
   return studio.pool.use(caller, mcp, { ...call, failureIn }, async (server) => {
     // The live definition, not the cached one: an approval must be for the tool that will run.
     const tool = await findTool(server, call);
+    if (call.permits?.(tool) === false)
+      throw new StudioError('forbidden', `${mcp.id} does not offer ${tool.name} to a ${caller.origin}.`);
     const args = call.typed ? convertArgs(call.args, tool.inputSchema) : call.args;
     // A retry after a refresh or a reconnection does not ask again.
     if (approved !== JSON.stringify(tool)) {
       await server.waitFor(studio.approvals.check({ ...caller, signal: server.options.signal }, mcp, tool, args));
       approved = JSON.stringify(tool);
     }
-    call.onSend?.(args);
+    call.onSend?.(args, templateOf(tool));
     return afterVisits(server, () => sendCall(server, tool, args));
   });
 }

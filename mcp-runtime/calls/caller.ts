@@ -6,7 +6,7 @@ export type { ClientInfo };
 
 /** On whose behalf something is done. It decides what is allowed, where questions go and which overlay applies. */
 export interface Caller {
-  origin: 'user' | 'agent' | 'gateway' | 'schedule';
+  origin: 'user' | 'agent' | 'widget' | 'gateway' | 'schedule';
   client: ClientInfo;
   tab?: string;
   /** The slug of the project whose storage overlay applies. */

@@ -8,7 +8,7 @@ function maskBlock(secrets: Secrets, block: ContentBlock): ContentBlock {
 }
 
 /** Only what a transcript shows, with the secrets masked. */
-export function maskResult(secrets: Secrets, { content, structuredContent, isError }: ToolResult): ToolResult {
+export function maskResult(secrets: Secrets, { content, structuredContent, isError, _meta }: ToolResult): ToolResult {
   const blocks = content.map((block) => maskBlock(secrets, block));
-  return { content: blocks, structuredContent: secrets.mask(structuredContent), isError };
+  return { content: blocks, isError, ...secrets.mask({ structuredContent, _meta }) };
 }

@@ -16,13 +16,17 @@ export function clipPart(part: Part): Part {
     room -= text.length;
     return taken;
   };
+  const { structuredContent, _meta } = part.result;
+  const dataChars = JSON.stringify([structuredContent, _meta]).length;
   const content = resultBlocks(part.result).flatMap((block): ContentBlock[] => {
     if (room < 0) return [];
     if (block.type === 'text') return [{ type: 'text', text: take(block.text) }];
     if (block.type !== 'resource' || block.resource.text === undefined) return [block];
     return [{ ...block, resource: { ...block.resource, text: take(block.resource.text) } }];
   });
-  return room >= 0 ? part : { ...part, result: { content, isError: part.result.isError }, clipped: true };
+  return room >= 0 && dataChars <= LIMITS.viewResultChars
+    ? part
+    : { ...part, result: { content, isError: part.result.isError }, clipped: true };
 }
 
 export function clipTurn(turn: Turn): Turn {

@@ -1,10 +1,12 @@
 import { remember } from '../agent/memory';
 import type { Page, ToolResult, Turn } from '../protocol/transcript';
+import { memoriesInProcess, type WidgetMemories } from '../widgets/memory';
 
 export const PAGE_TURNS = 40;
 
 /** Where a tab's transcript and the agent's memory are kept. */
 export interface Conversation {
+  readonly widgets: WidgetMemories;
   /** Notes that a turn has begun, so that a crash does not lose what was typed. */
   begin(turn: Turn): Promise<void>;
   /** Saves a turn that has ended; a prompt's also goes into memory. */
@@ -25,6 +27,7 @@ export function findResult(turns: Iterable<Turn>, partId: string): ToolResult | 
 
 /** The conversation of a tab outside a project, which lasts as long as the process. */
 export class ScratchConversation implements Conversation {
+  readonly widgets = memoriesInProcess();
   #turns: Turn[] = [];
   #memory: Turn[] = [];
 
@@ -54,6 +57,6 @@ export class ScratchConversation implements Conversation {
   clear(): Promise<void> {
     this.#turns = [];
     this.#memory = [];
-    return Promise.resolve();
+    return this.widgets.clear();
   }
 }

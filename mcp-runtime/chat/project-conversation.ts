@@ -6,6 +6,7 @@ import { appendLine, damagedLine, linesBackwards, type Line } from '../state/jso
 import { withLock } from '../state/lock';
 import { hasEnded, THIS_PROCESS } from '../state/process-id';
 import { writePrivateFile } from '../state/write-file';
+import { memoriesInProject, type WidgetMemories } from '../widgets/memory';
 import { PAGE_TURNS, type Conversation } from './conversation';
 import { MemoryFile } from './memory-file';
 
@@ -18,6 +19,7 @@ type HistoryRecord = z.infer<typeof recordSchema>;
 /** `history.jsonl` and `agent-context.json`. Several processes may write to one project at once. */
 export class ProjectConversation implements Conversation {
   readonly historyFile: string;
+  readonly widgets: WidgetMemories;
   readonly #memory: MemoryFile;
   /** The turns that were written through this object, whose tab has seen them. */
   readonly #own = new Set<string>();
@@ -25,6 +27,7 @@ export class ProjectConversation implements Conversation {
 
   constructor(readonly folder: string) {
     this.historyFile = join(folder, 'history.jsonl');
+    this.widgets = memoriesInProject(folder);
     this.#memory = new MemoryFile(folder);
     this.#seen = this.#stat();
   }
@@ -59,7 +62,7 @@ export class ProjectConversation implements Conversation {
   }
 
   async clear(): Promise<void> {
-    await this.#memory.clear();
+    await Promise.all([this.#memory.clear(), this.widgets.clear()]);
     await this.#append({ type: 'clear', at: new Date().toISOString() });
     await withLock(this.historyFile, () => this.#compact());
   }

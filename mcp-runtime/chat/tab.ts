@@ -6,6 +6,7 @@ import { messageOf, StudioError } from '../protocol/errors';
 import type { Effect, Snapshot, TabInfo } from '../protocol/tabs';
 import type { Page, ToolResult, Turn } from '../protocol/transcript';
 import type { Studio } from '../studio';
+import type { WidgetMemories } from '../widgets/memory';
 import { clipPage, clipTurn } from './clip';
 import { findResult, ScratchConversation, type Conversation } from './conversation';
 import { ProjectConversation } from './project-conversation';
@@ -29,6 +30,7 @@ export class Tab {
   #scratch = new ScratchConversation();
   #conversation: Conversation;
   readonly #running = new Set<Running>();
+  #beside = new AbortController();
   readonly #unsaved = new WeakSet<TurnWriter>();
 
   constructor(
@@ -43,6 +45,16 @@ export class Tab {
 
   get info(): TabInfo {
     return this.#info;
+  }
+
+  get widgets(): WidgetMemories {
+    return this.#conversation.widgets;
+  }
+
+  /** For work in this tab that is no turn, such as a widget's call. Stop ends it too. */
+  besideTurns(): Pick<Caller, 'tab' | 'project' | 'signal'> {
+    setMaxListeners(0, this.#beside.signal);
+    return { tab: this.#info.id, project: this.#info.project?.slug, signal: this.#beside.signal };
   }
 
   get historyFile(): string | undefined {
@@ -107,12 +119,23 @@ export class Tab {
     return this.#begin(line.trimStart().startsWith('/') ? 'command' : 'prompt', line.trim(), client, extra);
   }
 
+  /** Runs `work` as a command's turn that shows as `input`, for a shell whose own arguments need no parsing. */
+  perform(input: string, client: ClientInfo, work: (context: TurnContext) => Promise<void>): Promise<Sent> {
+    return this.#begin('command', input, client, undefined, work);
+  }
+
   /** Text from a server, a widget or a model is a prompt, whatever it starts with. */
   prompt(text: string, client: ClientInfo, extra?: Partial<Caller>): Promise<Sent> {
     return this.#begin('prompt', text.trim(), client, extra);
   }
 
-  async #begin(kind: Turn['kind'], input: string, client: ClientInfo, extra?: Partial<Caller>): Promise<Sent> {
+  async #begin(
+    kind: Turn['kind'],
+    input: string,
+    client: ClientInfo,
+    extra?: Partial<Caller>,
+    work?: (context: TurnContext) => Promise<void>,
+  ): Promise<Sent> {
     if (input === '') throw new StudioError('invalid_input', 'There is nothing to send. Type a prompt or a /command.');
     const { studio } = this;
     const { id: tab, project } = this.#info;
@@ -140,7 +163,7 @@ export class Tab {
       }),
       effects: [],
     };
-    const running = { context, controller, done: this.#run(context, input) };
+    const running = { context, controller, done: this.#run(context, work?.(context) ?? this.#work(context, input)) };
     this.#running.add(running);
     await running.done;
     this.#running.delete(running);
@@ -151,6 +174,8 @@ export class Tab {
 
   /** Cancels the running turns, with their tools and questions, and waits until they are saved. */
   async stop(except?: TurnContext): Promise<void> {
+    this.#beside.abort(cancelled());
+    this.#beside = new AbortController();
     const stopping = [...this.#running].filter(({ context }) => context !== except);
     for (const { controller } of stopping) controller.abort(cancelled());
     await Promise.all(stopping.map(({ done }) => done));
@@ -186,9 +211,9 @@ export class Tab {
     return (await import('../agent/agent')).runAgent(context);
   }
 
-  async #run(context: TurnContext, input: string): Promise<void> {
+  async #run(context: TurnContext, work: Promise<void>): Promise<void> {
     const { out } = context;
-    let outcome = await this.#work(context, input).then(
+    let outcome = await work.then(
       () => out.outcome(),
       (error: unknown) => out.outcome(context.caller.signal.reason ?? error),
     );

@@ -25,9 +25,9 @@ export async function runToolCard(
   };
   try {
     const result = await run({
-      onSend(args) {
+      onSend(args, widget) {
         sentAt = performance.now();
-        out.updateTool(index, { status: 'running', args });
+        out.updateTool(index, { status: 'running', args, widget });
       },
       onProgress: ({ progress, total, message }) => out.updateTool(index, { progress: { progress, total, message } }),
     });

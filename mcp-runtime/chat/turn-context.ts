@@ -1,3 +1,4 @@
+import type { AgentTool } from '../agent/agent-tool';
 import type { Caller } from '../calls/caller';
 import type { Effect } from '../protocol/tabs';
 import type { Studio } from '../studio';
@@ -14,6 +15,8 @@ export interface TurnContext {
   out: TurnWriter;
   /** Asks something of the view in which the line was typed. */
   effects: Effect[];
+  /** Gives the agent another job than the chat's, with other tools. */
+  assignment?: { system: string; tools: AgentTool[] };
   /** A command may leave text here, which then goes to the agent as a turn of its own. */
   followUp?: string;
 }

@@ -1,3 +1,4 @@
+import type { Host } from '../host';
 import { StudioError } from '../protocol/errors';
 import type { ClientKind } from '../protocol/requests';
 import type { Studio } from '../studio';
@@ -19,7 +20,7 @@ import { didYouMean } from './did-you-mean';
 import { promptCommands } from './quick/prompt-command';
 import { quickCommands } from './quick/quick-command';
 
-export const BUILT_IN: Command[] = [
+const OWN: Command[] = [
   helpCommand(commandsFor),
   mcpServers,
   install,
@@ -41,6 +42,11 @@ export const BUILT_IN: Command[] = [
   quit,
 ];
 
+/** The runtime's commands, and the Builder's where the shell has one. */
+export function builtInCommands({ builder }: Pick<Host, 'builder'>): Command[] {
+  return [...OWN, ...(builder?.commands ?? [])];
+}
+
 function mcpCommands(studio: Studio): Command[] {
   const mcps = studio.installed.enabled();
   return [...mcps.flatMap(quickCommands), ...mcps.flatMap((mcp) => promptCommands(studio, mcp))];
@@ -49,13 +55,13 @@ function mcpCommands(studio: Studio): Command[] {
 /** Every command, each under the name that reaches it. The first to claim a name keeps it; built-in ones come first. */
 function allCommands(studio: Studio): Command[] {
   const shortNames = studio.installed.shortNames();
-  const taken = new Set(BUILT_IN.map(({ name }) => name));
+  const taken = new Set(builtInCommands(studio.host).map(({ name }) => name));
   const named = mcpCommands(studio).map((command) => {
     const free = !taken.has(command.name.toLowerCase());
     taken.add(command.name.toLowerCase());
     return free ? command : { ...command, name: `${shortNames.get(command.mcp ?? '') ?? ''}:${command.name}` };
   });
-  return [...BUILT_IN, ...named];
+  return [...builtInCommands(studio.host), ...named];
 }
 
 export function commandsFor(studio: Studio, client: ClientKind): Command[] {
@@ -66,7 +72,7 @@ export function commandsFor(studio: Studio, client: ClientKind): Command[] {
 export function matchCommand(studio: Studio, name: string): Command | undefined {
   const named = (wanted: string) => (command: Command) => command.name.toLowerCase() === wanted.toLowerCase();
   const colon = name.indexOf(':');
-  if (colon < 0) return BUILT_IN.find(named(name)) ?? mcpCommands(studio).find(named(name));
+  if (colon < 0) return builtInCommands(studio.host).find(named(name)) ?? mcpCommands(studio).find(named(name));
   const owner = studio.installed.match(name.slice(0, colon));
   return mcpCommands(studio)
     .filter(({ mcp }) => mcp === owner?.id)

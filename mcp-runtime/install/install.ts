@@ -31,6 +31,10 @@ export interface InstallOptions {
   warn: (text: string) => void;
   /** Set when updating: the id that the source must still have. */
   replaces?: string;
+  /** Terms that the user has just agreed to by another question. */
+  agreed?: string[];
+  /** Leaves out a hook whose work is known to be done. */
+  skipHook?: (shell: string) => boolean;
 }
 
 /** The terms that still stand. Another source with the same id is another author, and has none. */
@@ -70,9 +74,15 @@ export async function install(
     const { manifest, linked, source, secrets = {}, locked } = fetched;
     checkId(studio, manifest.id, options.replaces);
     for (const warning of manifestWarnings(manifest)) options.warn(warning);
-    const consent = await askConsent(studio, caller, manifest, earlierConsent(studio, fetched, options));
+    const consent = await askConsent(
+      studio,
+      caller,
+      manifest,
+      options.agreed ?? earlierConsent(studio, fetched, options),
+    );
 
-    for (const { shell } of manifest.install) await runHook(studio, shell, linked ?? staged, progress);
+    for (const { shell } of manifest.install)
+      if (!options.skipHook?.(shell)) await runHook(studio, shell, linked ?? staged, progress);
     caller.signal.throwIfAborted();
     if (Object.keys(secrets).length > 0) await studio.vault.write(manifest.id, secrets);
     await moveIntoPlace(studio, manifest.id, staged, {

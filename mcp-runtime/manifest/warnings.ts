@@ -24,7 +24,7 @@ function* unknownKeys(schema: z.core.$ZodType, value: unknown, path: PropertyKey
   }
 }
 
-function referenceProblem({ auth, permissions, storage }: Manifest, name: string): string | undefined {
+export function referenceProblem({ auth, permissions, storage }: Manifest, name: string): string | undefined {
   const [kind, ...rest] = name.split('.');
   const key = rest.join('.');
   if (kind === 'context' && !CONTEXT.includes(key)) return `context has only ${CONTEXT.join(', ')}`;

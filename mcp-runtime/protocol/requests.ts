@@ -7,6 +7,7 @@ import { serverInfoSchema, toolInfoSchema } from './servers';
 import { agentSettingsSchema, mcpSettingsSchema } from './settings';
 import { completionSchema, effectSchema, projectInfoSchema, tabInfoSchema } from './tabs';
 import { pageSchema, toolResultSchema } from './transcript';
+import { widgetMemorySchema, widgetPageSchema, widgetProtocolSchema, widgetSourceSchema } from './widgets';
 
 /** The editor, a browser and the floating window are all `desktop`. */
 export const clientKindSchema = z.enum(['desktop', 'cli', 'mobile']);
@@ -30,6 +31,8 @@ const inTab = { tab: z.string() };
 const ofServer = { server: z.string() };
 const ofSchedule = { schedule: z.string() };
 const ofBuild = { build: z.string() };
+const ofWidget = { ...ofServer, tab: z.string().optional() };
+const jsonObject = z.record(z.string(), z.unknown());
 const inProject = { project: z.string().optional() };
 const line = z.string().max(LIMITS.lineChars, `A message can have ${LIMITS.lineChars} characters at most.`);
 
@@ -85,6 +88,30 @@ export const REQUESTS = {
   'schedules:enable': request(thisMachine, { ...ofSchedule, enabled: z.boolean() }, nothing),
   'schedules:remove': request(thisMachine, ofSchedule, nothing),
   'schedules:run': request(thisMachine, ofSchedule, runSchema),
+
+  'widget:open': request(
+    anyone,
+    {
+      ...ofServer,
+      ...inProject,
+      source: widgetSourceSchema,
+      /** Without one, the resource's type decides. */
+      protocol: widgetProtocolSchema.optional(),
+      /** The first values of `window.openai`. */
+      openai: jsonObject,
+      /** For the Inspector: lets the page reach any domain. */
+      permissive: z.boolean().optional(),
+    },
+    widgetPageSchema,
+  ),
+  'widget:call': request(
+    anyone,
+    { ...ofWidget, tool: z.string(), args: jsonObject, protocol: widgetProtocolSchema },
+    toolResultSchema,
+  ),
+  'widget:read': request(anyone, { ...ofWidget, uri: z.string() }, toolResultSchema),
+  'widget:recall': request(anyone, { ...inTab, part: z.string() }, widgetMemorySchema),
+  'widget:save': request(anyone, { ...inTab, part: z.string(), memory: widgetMemorySchema }, nothing),
 
   'builder:list': request(
     thisMachine,

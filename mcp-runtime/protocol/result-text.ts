@@ -6,7 +6,7 @@ export function base64Bytes(data: string): number {
 }
 
 /** A block as text. Binary data is described, never spelled out. */
-export function blockText(block: ContentBlock): string {
+export function blockText(block: ContentBlock, whole = false): string {
   switch (block.type) {
     case 'text':
       return block.text;
@@ -17,6 +17,8 @@ export function blockText(block: ContentBlock): string {
       return `[resource ${block.name}: ${block.uri}]`;
     case 'resource': {
       const { uri, mimeType = 'binary', text, blob = '' } = block.resource;
+      // A widget's HTML is for the person to see, not for a model or a terminal to read.
+      if (uri.startsWith('ui://') && !whole) return `[widget ${uri}]`;
       return text ?? `[resource ${uri}: ${mimeType}, ${formatBytes(base64Bytes(blob))}]`;
     }
   }
@@ -28,6 +30,8 @@ export function resultBlocks({ content, structuredContent }: ToolResult): Conten
   return [...content, { type: 'text', text: JSON.stringify(structuredContent, null, 2) }];
 }
 
-export function resultText(result: ToolResult): string {
-  return resultBlocks(result).map(blockText).join('\n');
+export function resultText(result: ToolResult, { whole = false } = {}): string {
+  return resultBlocks(result)
+    .map((block) => blockText(block, whole))
+    .join('\n');
 }

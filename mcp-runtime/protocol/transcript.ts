@@ -8,7 +8,8 @@ export const failureSchema = z.object({
   message: z.string(),
 });
 
-const resourceContents = z.object({
+export const resourceContentsSchema = z.object({
+  _meta: jsonObject.optional(),
   uri: z.string(),
   mimeType: z.string().optional(),
   text: z.string().optional(),
@@ -19,7 +20,7 @@ const contentBlock = z.discriminatedUnion('type', [
   z.object({ type: z.literal('text'), text: z.string() }),
   z.object({ type: z.literal('image'), data: z.string(), mimeType: z.string() }),
   z.object({ type: z.literal('audio'), data: z.string(), mimeType: z.string() }),
-  z.object({ type: z.literal('resource'), resource: resourceContents }),
+  z.object({ type: z.literal('resource'), resource: resourceContentsSchema }),
   z.object({ type: z.literal('resource_link'), uri: z.string(), name: z.string(), description: z.string().optional() }),
 ]);
 
@@ -27,10 +28,22 @@ export const toolResultSchema = z.object({
   content: z.array(contentBlock),
   structuredContent: z.unknown().optional(),
   isError: z.boolean().optional(),
+  /** For the tool's widget. No model gets it. */
+  _meta: jsonObject.optional(),
 });
 
 /** Marks a part that the model wrote. `metadata` is what its provider wants back, such as a thought signature. */
 const fromModel = z.object({ step: z.number(), metadata: jsonObject.optional() });
+
+const optionalText = z.string().optional();
+
+/** A tool's widget: its template under each protocol, and what to say during and after the call. */
+const widgetTemplate = z.object({
+  apps: optionalText,
+  openai: optionalText,
+  invoking: optionalText,
+  invoked: optionalText,
+});
 
 const toolPart = z.object({
   type: z.literal('tool'),
@@ -40,6 +53,9 @@ const toolPart = z.object({
   serverName: z.string().optional(),
   tool: z.string(),
   args: jsonObject,
+  /** The model is still writing `args`. */
+  partial: z.boolean().optional(),
+  widget: widgetTemplate.optional(),
   status: z.enum(['waiting', 'running', 'done', 'failed', 'denied', 'cancelled']),
   progress: z.object({ progress: z.number(), total: z.number().optional(), message: z.string().optional() }).optional(),
   durationMs: z.number().optional(),
@@ -61,6 +77,7 @@ const partSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('reasoning'), text: z.string(), model: fromModel }),
   z.object({ type: z.literal('text'), text: z.string() }),
   z.object({ type: z.literal('log'), text: z.string() }),
+  z.object({ type: z.literal('diff'), text: z.string() }),
   z.object({ type: z.literal('notice'), level: z.enum(['info', 'warning']), text: z.string() }),
   z.object({
     type: z.literal('table'),
@@ -100,6 +117,8 @@ export const pageSchema = z.object({
   warning: z.string().optional(),
 });
 
+export type ResourceContents = z.infer<typeof resourceContentsSchema>;
+export type WidgetTemplate = z.infer<typeof widgetTemplate>;
 export type ContentBlock = z.infer<typeof contentBlock>;
 export type ToolResult = z.infer<typeof toolResultSchema>;
 export type Part = z.infer<typeof partSchema>;

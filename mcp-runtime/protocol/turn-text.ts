@@ -2,17 +2,19 @@ import { resultText } from './result-text';
 import type { Part, Turn } from './transcript';
 
 /** Whether a command's own tool card already says all that its error would. */
-export function isErrorOnCard({ kind, error, parts }: Turn): boolean {
-  if (kind !== 'command' || !error) return false;
-  return parts.some((part) => part.type === 'tool' && (part.error === error.message || part.result?.isError));
+export function isErrorOnCard({ error, parts }: Turn): boolean {
+  if (!error) return false;
+  return parts.some(
+    (part) => part.type === 'tool' && !part.model && (part.error === error.message || part.result?.isError),
+  );
 }
 
 /** A turn's answer or result, without the work behind it. */
-export function turnText({ kind, parts }: Turn): string {
+export function turnText({ parts }: Turn): string {
   const lines = (part: Part): string[] => {
     if (part.type === 'markdown' || part.type === 'text') return [part.text];
     if (part.type === 'table') return part.rows.map(({ cells }) => cells.join('\t'));
-    return part.type === 'tool' && kind === 'command' && part.result ? [resultText(part.result)] : [];
+    return part.type === 'tool' && !part.model && part.result ? [resultText(part.result)] : [];
   };
   return parts.flatMap(lines).join('\n');
 }

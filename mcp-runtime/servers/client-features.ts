@@ -20,6 +20,7 @@ const CAPABILITIES: ClientOptions['capabilities'] = {
   elicitation: { form: { applyDefaults: true }, url: {} },
   sampling: {},
   roots: {},
+  extensions: { 'io.modelcontextprotocol/ui': { mimeTypes: ['text/html;profile=mcp-app'] } },
 };
 
 /** Answers what a server asks of its client, in either protocol era. */

@@ -49,9 +49,10 @@ export function listingKey(mcp: Mcp): string {
   return hashOf([mcp.manifest.version, mcp.manifest.mcp, mcp.folder, codeStamp(codeFiles(mcp))]);
 }
 
-export function cachedListing(file: string, mcp: Mcp): Listing | undefined {
+/** Without `mcp`, whatever the file holds, however old. */
+export function cachedListing(file: string, mcp?: Mcp): Listing | undefined {
   const cached = readCache(file);
-  if (!isRecord(cached) || cached.key !== listingKey(mcp) || !isRecord(cached.listing)) return undefined;
+  if (!isRecord(cached) || (mcp && cached.key !== listingKey(mcp)) || !isRecord(cached.listing)) return undefined;
   const { tools, prompts, warnings } = cached.listing;
   return [tools, prompts, warnings].every(Array.isArray) ? (cached.listing as unknown as Listing) : undefined;
 }

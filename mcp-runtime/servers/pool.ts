@@ -1,4 +1,4 @@
-import { cancelled } from '../calls/abort';
+import { cancelled, untilAborted } from '../calls/abort';
 import type { Caller } from '../calls/caller';
 import { ensureConsent } from '../install/consent';
 import type { Mcp } from '../install/installed';
@@ -31,6 +31,7 @@ export class Pool {
   readonly #runs = new Map<string, Runs>();
   /** Retired and ending ones too, so that `close` can wait for every process. */
   readonly #instances = new Set<Instance>();
+  readonly #holds = new Map<string, Promise<unknown>>();
   #closed = false;
 
   constructor(private readonly studio: Studio) {}
@@ -55,6 +56,11 @@ export class Pool {
     return cachedListing(this.cacheFile(mcp.id), mcp);
   }
 
+  /** As `cached`, but also where it has been edited since. */
+  lastListed(id: string): Listing | undefined {
+    return cachedListing(this.cacheFile(id));
+  }
+
   async listing(caller: Caller, mcp: Mcp): Promise<Listing> {
     return this.cached(mcp) ?? this.use(caller, mcp, {}, ({ listing }) => Promise.resolve(listing));
   }
@@ -69,6 +75,8 @@ export class Pool {
     const { id } = installed;
     if (installed.record.disabled)
       throw new StudioError('forbidden', `${id} is disabled. Run "/enable ${id}" to use it.`);
+    const held = this.#holds.get(id);
+    if (held) await untilAborted(held, caller.signal);
     const mcp = await ensureConsent(this.studio, caller, installed);
     return recovering(this.studio, { caller, mcp, failureIn: options.failureIn }, async () => {
       const key = inLane(caller, await launchKey(this.studio, mcp, caller.project));
@@ -78,6 +86,13 @@ export class Pool {
       runs.failure = undefined;
       return result;
     });
+  }
+
+  /** Makes new calls to an MCP wait for `work`, so that the call after a save gets the rebuilt server. */
+  holdUntil(id: string, work: Promise<unknown>): void {
+    const release = (): boolean => this.#holds.get(id) === held && this.#holds.delete(id);
+    const held: Promise<unknown> = work.then(release, release);
+    this.#holds.set(id, held);
   }
 
   async stop(id: string): Promise<void> {

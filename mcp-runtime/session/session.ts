@@ -14,8 +14,15 @@ import type { Handlers, RequestContext } from './handler';
 import { scheduleHandlers } from './schedule-handlers';
 import { serverHandlers } from './server-handlers';
 import { tabHandlers } from './tab-handlers';
+import { widgetHandlers } from './widget-handlers';
 
-const HANDLERS: Partial<Handlers> = { ...tabHandlers, ...serverHandlers, ...agentHandlers, ...scheduleHandlers };
+const HANDLERS: Partial<Handlers> = {
+  ...tabHandlers,
+  ...serverHandlers,
+  ...agentHandlers,
+  ...scheduleHandlers,
+  ...widgetHandlers,
+};
 
 /** One client's link to a Studio. Closing it ends no turn that the client began: views hold no truth. */
 export interface Session {

@@ -11,6 +11,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
+import { builder } from '../../builder/feature';
 import { userCaller } from '../../mcp-runtime/calls/caller';
 import { fromFolder } from '../../mcp-runtime/install/from-folder';
 import { install } from '../../mcp-runtime/install/install';
@@ -98,6 +99,7 @@ export class Sandbox {
       env: this.env,
       workspace: () => this.work,
       openUrl: (url) => this.browse(url),
+      builder,
       ...host,
     });
     afterTest(() => studio.close());

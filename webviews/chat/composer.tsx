@@ -92,6 +92,7 @@ export function Composer(): JSX.Element {
             </>
           )}
         </span>
+        <IconButton icon="tools" label="Builder" onClick={() => shell.apply({ type: 'builder' })} />
         <IconButton
           icon="settings-gear"
           label="Settings"

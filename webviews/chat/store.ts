@@ -84,6 +84,8 @@ export async function send(line: string): Promise<void> {
 }
 
 export const liveTab: LiveTab = {
+  info: () => tab.peek() ?? { id: watched, name: '' },
+  prompt: (line) => attempt(client.request('tab:prompt', { tab: watched, line })),
   send,
   wholeResult: (part) =>
     client

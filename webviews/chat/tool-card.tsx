@@ -2,8 +2,10 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ToolPart } from '../../mcp-runtime/protocol/transcript';
 import { formatDuration } from '../../mcp-runtime/protocol/turn-text';
+import { hasWidget } from '../../mcp-runtime/protocol/widget-meta';
 import { Icon } from '../controls/icon';
 import { Notice } from '../controls/notice';
+import { CallWidgets } from './call-widgets';
 import type { LiveTab } from './live-tab';
 import { CodeBlock } from './markdown/code-block';
 import { ResultView } from './result-view';
@@ -18,15 +20,18 @@ const STATUS: Record<ToolPart['status'], { icon: string; text: string }> = {
 };
 
 export function ToolCard({ part, unfolded, tab }: { part: ToolPart; unfolded: boolean; tab?: LiveTab }): JSX.Element {
-  const [open, setOpen] = useState(unfolded);
+  const [chosen, setOpen] = useState<boolean>();
+  const withWidget = tab && hasWidget(part) && !['failed', 'denied'].includes(part.status);
+  const open = chosen ?? (unfolded && !withWidget);
+  const saying = part.status === 'done' ? part.widget?.invoked : part.status === 'running' && part.widget?.invoking;
   const { tool, serverName, args, status, progress, durationMs, error } = part;
   const hasArgs = Object.keys(args).length > 0;
-  const state = [STATUS[status].text, durationMs !== undefined && formatDuration(durationMs)]
+  const state = [saying || STATUS[status].text, durationMs !== undefined && formatDuration(durationMs)]
     .filter(Boolean)
     .join(' · ');
   return (
     <div class={`tool ${status}`}>
-      <details open={open} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+      <details open={open} onToggle={({ currentTarget }) => currentTarget.open !== open && setOpen(currentTarget.open)}>
         <summary>
           <Icon name={STATUS[status].icon} />
           <strong>{tool}</strong>
@@ -49,6 +54,7 @@ export function ToolCard({ part, unfolded, tab }: { part: ToolPart; unfolded: bo
           </div>
         )}
       </details>
+      {withWidget && <CallWidgets part={part} tab={tab} />}
       {progress && status === 'running' && (
         <label class="progress muted">
           {progress.total ? <progress value={progress.progress} max={progress.total} /> : <progress />}

@@ -55,7 +55,7 @@ function Table({ part: { title, columns, rows }, tab }: { part: TablePart; tab?:
   );
 }
 
-function PartView({ part, typed, tab }: { part: Part; typed: boolean; tab?: LiveTab }): JSX.Element | null {
+function PartView({ part, tab }: { part: Part; tab?: LiveTab }): JSX.Element | null {
   switch (part.type) {
     case 'markdown':
       return part.text.trim() ? <Markdown text={part.text} /> : null;
@@ -70,12 +70,14 @@ function PartView({ part, typed, tab }: { part: Part; typed: boolean; tab?: Live
       return <div class="plain">{part.text}</div>;
     case 'log':
       return <CodeBlock code={part.text.trimEnd()} />;
+    case 'diff':
+      return <CodeBlock code={part.text.trimEnd()} language="diff" />;
     case 'notice':
       return <Notice level={part.level} text={part.text} />;
     case 'table':
       return <Table part={part} tab={tab} />;
     case 'tool':
-      return <ToolCard part={part} unfolded={typed} tab={tab} />;
+      return <ToolCard part={part} unfolded={!part.model} tab={tab} />;
   }
 }
 
@@ -109,7 +111,7 @@ export function TurnCard({ turn, tab }: { turn: Turn; tab?: LiveTab }): JSX.Elem
         </header>
         <div class="parts">
           {parts.map((part, index) => (
-            <PartView key={index} part={part} typed={typed} tab={tab} />
+            <PartView key={index} part={part} tab={tab} />
           ))}
           <Ending turn={turn} />
           {usage && usage.input + usage.output > 0 && (

@@ -17,6 +17,12 @@ function takeToken(): string | null {
   return localStorage.getItem('token');
 }
 
+/** Leaves this page for another view, which finds `message` when it opens. */
+export function goToView(view: string, message?: ShellMessage): void {
+  if (message) sessionStorage.setItem('opened-with', JSON.stringify(message));
+  location.assign(`?view=${view}`);
+}
+
 export function browserShell(): Shell {
   const token = takeToken();
   const link = signal<LinkState>(token ? 'connecting' : 'signed-out');
@@ -48,9 +54,8 @@ export function browserShell(): Shell {
     apply(effect) {
       if (effect.type === 'pop-tab')
         window.open(`.#tab=${effect.tab}`, '_blank', 'popup,noopener,width=420,height=600');
-      if (effect.type !== 'settings') return;
-      sessionStorage.setItem('opened-with', JSON.stringify({ place: effect.place } satisfies ShellMessage));
-      location.assign('?view=settings');
+      if (effect.type === 'builder') goToView('builder');
+      if (effect.type === 'settings') goToView('settings', { place: effect.place });
     },
     onMessage(listener) {
       const message = sessionStorage.getItem('opened-with');

@@ -2,7 +2,7 @@ import { createInterface } from 'node:readline';
 import { TerminalChat } from '../chat';
 import type { Invocation } from '../invocation';
 
-async function openTemporaryChat(invocation: Invocation, projectName?: string): Promise<TerminalChat> {
+export async function openTemporaryChat(invocation: Invocation, projectName?: string): Promise<TerminalChat> {
   const { projects, tabs } = invocation.studio;
   const project = projectName === undefined ? undefined : await projects.ensure(projectName);
   const chat = new TerminalChat(invocation);

@@ -12,6 +12,11 @@ function toolName({ serverName, tool }: ToolPart): string {
   return serverName ? `${serverName}: ${tool}` : tool;
 }
 
+function printDiff(text: string): void {
+  for (const line of text.trimEnd().split('\n'))
+    stderr.line(line, line.startsWith('+') ? 'green' : line.startsWith('-') ? 'red' : 'dim');
+}
+
 /** Prints one turn as it changes: its answer and results on stdout, and the work behind them on stderr. */
 export class TurnPrinter {
   #markdown?: MarkdownStream;
@@ -50,6 +55,7 @@ export class TurnPrinter {
     else if (part.type === 'markdown') this.#answer(part.text);
     else if (part.type === 'notice' && part.level === 'warning') warn(part.text);
     else if (part.type === 'notice' || part.type === 'log') stderr.line(part.text, 'dim');
+    else if (part.type === 'diff') printDiff(part.text);
     else if (this.quiet) return;
     else if (part.type === 'text') stdout.line(part.text);
     else {
@@ -66,7 +72,7 @@ export class TurnPrinter {
     if (part.progress?.message && part.progress.message !== before?.progress?.message)
       stderr.line(`  ${part.progress.message}`, 'dim');
     if (part.status === before?.status || part.status === 'waiting') return;
-    if (this.turn.kind === 'command') return this.#directResult(part);
+    if (!part.model) return this.#directResult(part);
     if (part.status === 'running') {
       const args = JSON.stringify(part.args);
       stderr.line(`→ ${toolName(part)} ${args.length > ARGS_CHARS ? `${args.slice(0, ARGS_CHARS)}…` : args}`, 'dim');
@@ -80,10 +86,10 @@ export class TurnPrinter {
     }
   }
 
-  #directResult({ result, error }: ToolPart): void {
+  #directResult({ tool, result, error }: ToolPart): void {
     if (error) printError(error);
     else if (result?.isError) printError(resultText(result) || 'The tool failed, and did not say why.');
-    else if (result && !this.quiet) stdout.line(resultText(result));
+    else if (result && !this.quiet) stdout.line(resultText(result, { whole: tool === 'read' }));
   }
 
   #end(): void {

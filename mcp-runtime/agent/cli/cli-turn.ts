@@ -1,6 +1,6 @@
 import type { TurnContext } from '../../chat/turn-context';
-import { StudioError } from '../../protocol/errors';
 import type { AgentTool } from '../agent-tool';
+import { stepLimit } from '../run-calls';
 import { trimMemory } from '../memory';
 import { toMessages } from '../prompt';
 import type { CliProviderId } from '../providers';
@@ -24,10 +24,7 @@ export async function runCliTurn(
   // Only the start of one step too many shows that the CLI was not done.
   function currentStep(): number {
     if (step < maxSteps) return step;
-    const error = new StudioError(
-      'model_failed',
-      `Stopped at the limit of ${maxSteps} steps. Say "go on", or raise the setting agent.max_steps.`,
-    );
+    const error = stepLimit(maxSteps);
     limit.abort(error);
     throw error;
   }

@@ -1,0 +1,116 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { TurnContext } from '../mcp-runtime/chat/turn-context';
+import { localId } from '../mcp-runtime/install/from-manifest';
+import { lastSegment } from '../mcp-runtime/install/installed';
+import { requireTrust } from '../mcp-runtime/install/trust';
+import { failureOf, StudioError } from '../mcp-runtime/protocol/errors';
+import type { Studio } from '../mcp-runtime/studio';
+import { generate } from './generate/generate';
+import { Library, type Build } from './library';
+import { nodeProblem } from './node-version';
+import { publish } from './publish/publish';
+import { rebuild } from './rebuild';
+import { copyTemplate, type TemplateName } from './templates';
+
+export interface NewBuild {
+  prompt?: string;
+  template?: string;
+  id?: string;
+}
+
+const FILLER =
+  /^(an?|the|that|which|to|for|of|in|on|and|with|my|me|mcp|server|tools?|make|build|create|write|it|can|please)$/;
+
+function freeId(studio: Studio, prompt: string): string {
+  const words = prompt
+    .toLowerCase()
+    .match(/\p{L}+/gu)
+    ?.filter((word) => !FILLER.test(word));
+  const base = localId(words?.slice(0, 2).join('-') || 'my-mcp');
+  for (let count = 1; ; count++) {
+    const id = count === 1 ? base : `${base}-${count}`;
+    if (!isTaken(studio, id)) return id;
+  }
+}
+
+function isTaken(studio: Studio, id: string): boolean {
+  return (
+    studio.installed.has(id) ||
+    existsSync(studio.state.path('built', id)) ||
+    new Library(studio).all().some((build) => build.id === id)
+  );
+}
+
+async function scaffold(studio: Studio, { prompt = '', template = 'tools', id: given }: NewBuild): Promise<Build> {
+  const id =
+    given === undefined ? freeId(studio, prompt) : /^[a-z0-9][a-z0-9_-]*$/.test(given) ? localId(given) : given;
+  if (isTaken(studio, id)) throw new StudioError('invalid_input', `The id ${id} is taken. Choose another.`);
+  const name = lastSegment(id)
+    .replace(/[-_]+/g, ' ')
+    .replace(/^./, (first) => first.toUpperCase());
+  await copyTemplate(studio.host.root, template as TemplateName, studio.state.path('built', id), { id, name });
+  return new Library(studio).put({ id, folder: join('built', id), template });
+}
+
+/** Builds, installs and starts a build, and says what it offers. */
+export async function runBuild({ studio, caller, out }: TurnContext, build: Build): Promise<void> {
+  const mcp = await rebuild(studio, caller, build, out);
+  const { tools } = await studio.pool.use(caller, mcp, {}, ({ listing }) => Promise.resolve(listing));
+  out.text(`installed ${mcp.id} (${mcp.manifest.version}), with the tools ${tools.map(({ name }) => name).join(', ')}`);
+}
+
+export async function editBuild(
+  context: TurnContext,
+  build: Build,
+  prompt: string,
+  options?: { keepIfRefused: boolean },
+): Promise<void> {
+  requireTrust(context.studio, build.folder);
+  const tools = await generate(context, build, prompt, options);
+  context.out.text(`${build.id} runs, with the tools ${tools.join(', ')}`);
+}
+
+/** `onScaffolded` hears of the build as soon as it exists, which it goes on doing whatever fails later. */
+export async function newBuild(
+  context: TurnContext,
+  request: NewBuild,
+  onScaffolded?: (build: Build) => void,
+): Promise<void> {
+  const { studio, caller, out } = context;
+  const build = await scaffold(studio, request);
+  onScaffolded?.(build);
+  out.text(`Scaffolded ${build.id} from the ${build.template ?? ''} template, in ${build.folder}`);
+  const problem = await nodeProblem(studio, build.folder, caller.signal);
+  if (problem) return out.warn(problem);
+  if (request.prompt && studio.settings.get('agent.provider'))
+    return editBuild(context, build, request.prompt, { keepIfRefused: true });
+  if (request.prompt) {
+    out.info(
+      'No model provider is chosen. With one ("/config agent"), the agent would write the tools and the manifest from your prompt, then build, try and repair them.',
+    );
+  }
+  await runBuild(context, build).catch((error: unknown) => {
+    if (failureOf(error).code !== 'denied') throw error;
+    out.info(`It is not installed yet. "/build-mcp run ${build.id}" builds and starts it.`);
+  });
+}
+
+export async function publishBuild(
+  { studio, caller, out }: TurnContext,
+  build: Build,
+  options: { public?: boolean; name?: string },
+): Promise<Awaited<ReturnType<typeof publish>>> {
+  requireTrust(studio, build.folder);
+  const result = await publish(studio, build.folder, {
+    signal: caller.signal,
+    log: out.log,
+    isPublic: options.public,
+    name: options.name,
+  });
+  out.text(
+    `${result.created ? 'Created and pushed' : 'Pushed'} ${result.url} (${result.tag}). Others install it with: /install ${result.url}`,
+  );
+  studio.events.emit('builds:changed', {});
+  return result;
+}

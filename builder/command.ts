@@ -1,0 +1,96 @@
+import type { TurnContext } from '../mcp-runtime/chat/turn-context';
+import { withActions } from '../mcp-runtime/commands/actions';
+import { NOT_ON_PHONES } from '../mcp-runtime/commands/command';
+import type { Studio } from '../mcp-runtime/studio';
+import { Library, type Build } from './library';
+
+const actions = (): Promise<typeof import('./actions')> => import('./actions');
+const ids = (studio: Studio): string[] => new Library(studio).all().map(({ id }) => id);
+const find = ({ studio }: TurnContext, name?: string): Build => new Library(studio).find(name || undefined);
+
+/** Takes `--name value` options out of free text. */
+function takeOptions(text: string, names: string[]): { rest: string; options: Record<string, string | undefined> } {
+  const options: Record<string, string> = {};
+  const rest = text.replace(
+    new RegExp(`(?:^|\\s)--(${names.join('|')})[= ]+(\\S+)`, 'g'),
+    (_, name: string, value: string) => {
+      options[name] = value;
+      return '';
+    },
+  );
+  return { rest: rest.trim(), options };
+}
+
+export const buildMcp = withActions(
+  { name: 'build-mcp', summary: 'Make, change and publish MCPs of your own', clients: NOT_ON_PHONES },
+  {
+    list: {
+      summary: 'List the builds',
+      run({ studio, out }) {
+        const rows = new Library(studio)
+          .list()
+          .map(({ id, active, health, published = '', folder }) => ({
+            cells: [`${active ? '* ' : ''}${id}`, health, published, folder],
+          }));
+        if (rows.length > 0) out.table({ columns: ['Build', 'Health', 'Published', 'Folder'], rows });
+        else out.text('There are no builds yet. Try: /build-mcp new a tool that rolls dice');
+      },
+    },
+    open: { summary: 'Show the Builder', run: ({ effects }) => void effects.push({ type: 'builder' }) },
+    new: {
+      argument: '[prompt]',
+      summary: 'Scaffold one, with --template and --id if you like; with a prompt, the agent writes it',
+      async run(context, text) {
+        const { rest: prompt, options } = takeOptions(text, ['template', 'id']);
+        await (await actions()).newBuild(context, { ...options, prompt });
+      },
+    },
+    edit: {
+      argument: '<prompt>',
+      summary: 'Have the agent change the active build, or with --id another',
+      async run(context, text) {
+        const { rest, options } = takeOptions(text, ['id']);
+        await (await actions()).editBuild(context, find(context, options.id), rest);
+      },
+    },
+    run: {
+      argument: '[id]',
+      summary: 'Build, install and start one',
+      suggest: ids,
+      run: async (context, name) => (await actions()).runBuild(context, find(context, name)),
+    },
+    load: {
+      argument: '<path>',
+      summary: 'Add a folder, or find a moved build again',
+      run: async ({ studio, out }, path) => out.text(`Loaded ${(await new Library(studio).load(path)).id}.`),
+    },
+    switch: {
+      argument: '<id>',
+      summary: 'Make one the active build',
+      suggest: ids,
+      run: async ({ studio, out }, name) =>
+        out.text(`${(await new Library(studio).activate(name)).id} is the active build.`),
+    },
+    remove: {
+      argument: '<id>',
+      summary: 'Drop one from the list; its folder stays',
+      suggest: ids,
+      async run({ studio, out }, name) {
+        const { id, folder } = await new Library(studio).remove(name);
+        out.text(`Removed ${id} from the Builder. Its files stay in ${folder}`);
+      },
+    },
+    publish: {
+      argument: '[id]',
+      summary: 'Publish to GitHub; a new repository is private unless --public, and may have a --name',
+      suggest: ids,
+      async run(context, text) {
+        const { rest, options } = takeOptions(text, ['name']);
+        const name = rest.replace(/--(public|private)\b/, '').trim();
+        await (
+          await actions()
+        ).publishBuild(context, find(context, name), { ...options, public: rest.includes('--public') });
+      },
+    },
+  },
+);

@@ -1,0 +1,123 @@
+import { findNodeAtLocation, parseTree, type JSONPath, type Node } from 'jsonc-parser';
+import { didYouMean } from '../mcp-runtime/commands/did-you-mean';
+import { referencesIn } from '../mcp-runtime/manifest/interpolate';
+import { manifestProblems } from '../mcp-runtime/manifest/rules';
+import { manifestShape, type Manifest } from '../mcp-runtime/manifest/schema';
+import { referenceProblem } from '../mcp-runtime/manifest/warnings';
+import { fieldName } from '../mcp-runtime/state/check-shape';
+import { parseJson } from '../mcp-runtime/state/parse-json';
+import type { Studio } from '../mcp-runtime/studio';
+
+export interface Diagnostic {
+  offset: number;
+  length: number;
+  level: 'error' | 'warning';
+  message: string;
+}
+
+function tryParse(text: string): ReturnType<typeof manifestShape.safeParse> | undefined {
+  try {
+    return manifestShape.safeParse(parseJson(text, ''));
+  } catch {
+    return undefined;
+  }
+}
+
+export function manifestIn(text: string): Manifest | undefined {
+  return tryParse(text)?.data;
+}
+
+/** The tools of the installed MCP with that id, as it last listed them. */
+export function knownTools(studio: Studio, id: string): string[] | undefined {
+  return studio.pool.lastListed(id)?.tools.map(({ name }) => name);
+}
+
+function strings(node: Node): Node[] {
+  return node.type === 'string' ? [node] : (node.children ?? []).flatMap(strings);
+}
+
+function foreignProblem(studio: Studio, { id }: Manifest, name: string): string | undefined {
+  const [kind, ...path] = name.split('.');
+  if (kind !== 'storage' || path.length < 3 || name.startsWith(`storage.${id}.`)) return undefined;
+  const fits = studio.installed
+    .usable()
+    .some((mcp) => mcp.manifest.storage.some(({ key, secret }) => !secret && name === `storage.${mcp.id}.${key}`));
+  return fits ? undefined : 'no installed MCP has that field';
+}
+
+/** What the JSON Schema cannot see in a manifest: rules across fields, dead references, and tools that do not exist. */
+export function diagnoseManifest(studio: Studio, text: string): Diagnostic[] {
+  const tree = parseTree(text);
+  const parsed = tryParse(text);
+  if (!tree || !parsed) return [];
+  const at = (path: JSONPath): Pick<Node, 'offset' | 'length'> => {
+    const node = findNodeAtLocation(tree, path);
+    // A key that is missing is marked at the start of the object that lacks it.
+    return node ? { offset: node.offset, length: node.children ? 1 : node.length } : at(path.slice(0, -1));
+  };
+  const manifest = parsed.data;
+  const problems = manifest
+    ? [...manifestProblems(manifest)]
+    : parsed.error.issues.filter(({ code }) => code === 'custom');
+  const errors = problems.map(({ path, message }): Diagnostic => ({
+    ...at(path as JSONPath),
+    level: 'error',
+    message: `${fieldName(path)} ${message}.`,
+  }));
+  if (!manifest) return errors;
+
+  const references = strings(tree).flatMap(({ value, offset, length }) =>
+    referencesIn(String(value)).flatMap(({ name, fallback }): Diagnostic[] => {
+      const problem =
+        fallback === undefined && (referenceProblem(manifest, name) ?? foreignProblem(studio, manifest, name));
+      return problem
+        ? [{ offset, length, level: 'warning', message: `\${${name}} resolves to nothing: ${problem}.` }]
+        : [];
+    }),
+  );
+  const tools = knownTools(studio, manifest.id);
+  const commands = manifest.quick_commands.flatMap(({ tool }, index): Diagnostic[] => {
+    if (!tool || !tools || tools.includes(tool)) return [];
+    return [
+      {
+        ...at(['quick_commands', index, 'tool']),
+        level: 'warning',
+        message: `The server has no tool named ${tool}.${didYouMean(tool, tools)}`,
+      },
+    ];
+  });
+  return [...errors, ...references, ...commands];
+}
+
+/** The references that a manifest can use. */
+export function referenceNames({ auth, storage }: Manifest): string[] {
+  const secrets = [
+    ...auth.fields.map(({ key }) => key),
+    ...(auth.type.startsWith('oauth') ? ['access_token', 'refresh_token'] : []),
+  ];
+  return [
+    ...secrets.map((key) => `secrets.${auth.store_as ?? ''}.${key}`),
+    ...storage.map(({ key }) => `storage.${key}`),
+    'context.now',
+    'context.home',
+    'context.workspace',
+  ];
+}
+
+export interface BuildError {
+  file: string;
+  line: number;
+  column: number;
+  message: string;
+}
+
+/** The errors in a build's output, as tsc writes them plain or pretty, and as most other compilers do. */
+export function buildErrors(log: string): BuildError[] {
+  const found = log.matchAll(/^(\S.*?)(?:\((\d+),(\d+)\):|:(\d+):(\d+):? -?) *error:? (.*)$/gim);
+  return [...found].map(([, file = '', line, column, otherLine, otherColumn, message = '']) => ({
+    file,
+    line: Number(line ?? otherLine),
+    column: Number(column ?? otherColumn),
+    message,
+  }));
+}

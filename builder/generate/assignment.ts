@@ -1,0 +1,68 @@
+import * as z from 'zod';
+import { defineTool, type AgentTool } from '../../mcp-runtime/agent/agent-tool';
+import type { Build } from '../library';
+import type { Draft } from './draft';
+import type { Workshop } from './workshop';
+
+const SHOWN_CHARS = 40_000;
+const NOT_SHOWN = /lock|\.(png|jpe?g|ico|svg)$|^tsconfig|^\.gitignore$/;
+
+export function builderTools(workshop: Workshop): AgentTool[] {
+  const { draft } = workshop;
+  const path = z.string().describe("Relative to the build's folder");
+  const write = {
+    name: 'write_file',
+    description: 'Writes a whole file of the build.',
+    input: { path, content: z.string() },
+  };
+  const tryIt = {
+    name: 'try_tool',
+    description:
+      "Builds and starts the server as it now stands, and calls one of its tools. Returns the tool's answer, or what failed.",
+    input: { name: z.string(), arguments: z.string().describe('A JSON object') },
+  };
+  // One at a time, as calls in one answer run side by side and would build twice.
+  let trying: Promise<unknown> = Promise.resolve();
+  return [
+    defineTool(write, (args) => `Wrote ${draft.set(args.path, args.content)}`),
+    defineTool({ name: 'read_file', description: 'Reads a file of the build.', input: { path } }, (args) =>
+      draft.read(args.path),
+    ),
+    defineTool(
+      { name: 'delete_file', description: 'Deletes a file of the build.', input: { path } },
+      (args) => `Deleted ${draft.set(args.path, undefined)}`,
+    ),
+    defineTool(tryIt, (args) => {
+      const result = trying
+        .then(() => workshop.start())
+        .then(() => workshop.call(args.name, JSON.parse(args.arguments || '{}') as Record<string, unknown>));
+      trying = result.catch(() => undefined);
+      return result;
+    }),
+  ];
+}
+
+/** The request stands here too, as memory may have dropped the turn that made it. */
+export function builderPrompt({ id }: Build, draft: Draft, request: string): string {
+  let room = SHOWN_CHARS;
+  const shown = draft.files().map((path) => {
+    let text: string;
+    try {
+      text = NOT_SHOWN.test(path) ? '' : draft.read(path);
+    } catch {
+      text = '';
+    }
+    return text && (room -= text.length) > 0 ? `<file path="${path}">\n${text}</file>` : `<file path="${path}" />`;
+  });
+  return [
+    `You write the MCP server ${id} in MCP Studio's Builder. The user asks: ${request}`,
+    "Change the files below with write_file. Replace a template's example tools, test and README with ones that fit.",
+    'Keep widget.manifest.json true: its name, description, auth fields, storage, permissions and quick commands. Keep its id.',
+    'Keys and settings reach the server as environment variables, through ${secrets.<store_as>.<field>} and ${storage.<key>} in mcp.env.',
+    'The server must start and list its tools before any key is set. Mark tools that change nothing with readOnlyHint.',
+    'Pin any new dependency in package.json. Try the tools with try_tool where that harms nothing.',
+    'When you stop, Studio builds and starts the server, and tells you what failed. End with two sentences on how to use it.',
+    '',
+    ...shown,
+  ].join('\n');
+}

@@ -1,0 +1,137 @@
+import type { Tool } from '@modelcontextprotocol/client';
+import { callTool } from '../../mcp-runtime/calls/call-tool';
+import type { TurnContext } from '../../mcp-runtime/chat/turn-context';
+import { termsOf } from '../../mcp-runtime/install/terms';
+import { checkManifest } from '../../mcp-runtime/manifest/read-manifest';
+import { MANIFEST_FILE, type Manifest } from '../../mcp-runtime/manifest/schema';
+import { failureOf, messageOf, StudioError } from '../../mcp-runtime/protocol/errors';
+import { resultText } from '../../mcp-runtime/protocol/result-text';
+import type { ToolResult } from '../../mcp-runtime/protocol/transcript';
+import { isRecord, parseJson } from '../../mcp-runtime/state/parse-json';
+import type { Build } from '../library';
+import { rebuild } from '../rebuild';
+import { Draft } from './draft';
+
+const OUTPUT_CHARS = 8000;
+
+/** What the model should mend. Any other error ends the generation. */
+export class Fault extends Error {}
+
+function exampleArgs({ inputSchema: { properties = {}, required = [] } }: Tool): Record<string, unknown> {
+  const examples: Record<string, unknown> = { number: 1, integer: 1, boolean: true, array: [], object: {} };
+  const example = (schema: unknown): unknown => {
+    if (!isRecord(schema)) return 'example';
+    return (
+      schema.default ??
+      [schema.examples, schema.enum].find(Array.isArray)?.[0] ??
+      schema.minimum ??
+      examples[String(schema.type)] ??
+      'example'
+    );
+  };
+  return Object.fromEntries(required.map((key) => [key, example(properties[key])]));
+}
+
+/** Takes a draft to a running server. The first time that code would run, it shows the code and asks. */
+export class Workshop {
+  readonly draft: Draft;
+  /** Set once the user has said no. */
+  refusal?: StudioError;
+  #agreed?: string[];
+  #built = false;
+
+  constructor(
+    private readonly context: TurnContext,
+    private readonly build: Build,
+  ) {
+    this.draft = new Draft(build.folder);
+  }
+
+  /** Builds and starts what the draft holds, and returns its tools. */
+  async start(): Promise<Tool[]> {
+    const { studio, caller, out } = this.context;
+    if (this.draft.changed || !this.#built) {
+      this.#built = false;
+      const manifest = this.#manifest();
+      await this.#showAndAsk(manifest);
+      await this.draft.apply();
+      let output = '';
+      const log = (line: string): void => {
+        output = `${output}${line}\n`.slice(-OUTPUT_CHARS);
+        out.log(line);
+      };
+      await this.#mendable(rebuild(studio, caller, this.build, { log, warn: log, agreed: this.#agreed }), () => output);
+      this.#built = true;
+    }
+    const mcp = studio.installed.get(this.build.id);
+    const { tools } = await this.#mendable(studio.pool.use(caller, mcp, {}, ({ listing }) => Promise.resolve(listing)));
+    const missing = mcp.manifest.quick_commands.find(({ tool }) => tool && !tools.some(({ name }) => name === tool));
+    if (missing)
+      throw new Fault(
+        `The quick command /${missing.trigger} in ${MANIFEST_FILE} names ${missing.tool ?? ''}, which is not one of the server's tools.`,
+      );
+    if (tools.length === 0) throw new Fault('The server has no tools.');
+    return tools;
+  }
+
+  /** The user's consent to run the code covers trying it. */
+  call(tool: string, args: Record<string, unknown>): Promise<ToolResult> {
+    const { studio, caller } = this.context;
+    return callTool(studio, { ...caller, origin: 'user' }, { mcp: studio.installed.get(this.build.id), tool, args });
+  }
+
+  /** Calls each read-only tool with made-up arguments. Returns the errors that they answer with, which may be right. */
+  async tryTools(tools: Tool[]): Promise<string[]> {
+    const errors: string[] = [];
+    for (const tool of tools.filter(({ annotations }) => annotations?.readOnlyHint)) {
+      const args = exampleArgs(tool);
+      const result = await this.#mendable(this.call(tool.name, args));
+      const line = `${tool.name} ${JSON.stringify(args)}: ${resultText(result).slice(0, 300)}`;
+      this.context.out.log(`${result.isError ? '✗' : '✓'} ${line}`);
+      if (result.isError) errors.push(line);
+    }
+    return errors;
+  }
+
+  #manifest(): Manifest {
+    try {
+      const text = this.draft.read(MANIFEST_FILE);
+      const manifest = checkManifest(parseJson(text, MANIFEST_FILE), MANIFEST_FILE, text);
+      if (manifest.id !== this.build.id) throw new Error(`The id in ${MANIFEST_FILE} must stay ${this.build.id}.`);
+      return manifest;
+    } catch (error) {
+      throw new Fault(messageOf(error));
+    }
+  }
+
+  async #showAndAsk(manifest: Manifest): Promise<void> {
+    const { studio, caller, out } = this.context;
+    if (this.refusal) throw this.refusal;
+    if (this.draft.changed) out.add({ type: 'diff', text: this.draft.diff() });
+    if (this.#agreed) return;
+    const terms = termsOf(studio.installed, manifest);
+    const { action } = await studio.questions.ask(caller, {
+      shape: 'approve',
+      permits: 'install',
+      asker: 'Builder',
+      message: `Run the generated code of ${manifest.name}? It is built, started and tried with your rights, and so are its repairs.`,
+      detail: terms.slice(1).join('\n'),
+      labels: { accept: 'Run it', decline: 'Do not run' },
+    });
+    caller.signal.throwIfAborted();
+    if (action === 'accept') this.#agreed = terms;
+    else
+      throw (this.refusal = new StudioError(
+        'denied',
+        `The generated code was not run${caller.client.attended ? '' : ': there is nobody to consent (--yes does)'}.`,
+      ));
+  }
+
+  #mendable<T>(work: Promise<T>, output = (): string => ''): Promise<T> {
+    return work.catch((error: unknown) => {
+      const { code, message } = failureOf(error);
+      if (['cancelled', 'denied', 'forbidden', 'file_failed'].includes(code)) throw error;
+      throw new Fault(`${message}\n${output()}`.trim());
+    });
+  }
+}

@@ -1,0 +1,139 @@
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import * as z from 'zod';
+import { didYouMean } from '../mcp-runtime/commands/did-you-mean';
+import { localPath } from '../mcp-runtime/install/from-folder';
+import { lastSegment, LINK_FILE } from '../mcp-runtime/install/installed';
+import { requireTrust } from '../mcp-runtime/install/trust';
+import { manifestFileAt, readManifest } from '../mcp-runtime/manifest/read-manifest';
+import { MANIFEST_FILE, type Manifest } from '../mcp-runtime/manifest/schema';
+import type { BuildInfo } from '../mcp-runtime/protocol/builds';
+import { messageOf, StudioError } from '../mcp-runtime/protocol/errors';
+import { jsonFiles } from '../mcp-runtime/state/json-file';
+import { writePrivateFile } from '../mcp-runtime/state/write-file';
+import type { Studio } from '../mcp-runtime/studio';
+import { githubOrigin } from './publish/origin';
+
+const buildSchema = z.looseObject({ id: z.string(), folder: z.string(), template: z.string().optional() });
+export type Build = z.infer<typeof buildSchema>;
+
+const files = jsonFiles(z.looseObject({ builds: z.array(buildSchema).default([]), active: z.string().optional() }));
+
+/** `builder.json`: every MCP that the user has scaffolded or loaded. */
+export class Library {
+  readonly file: string;
+
+  constructor(private readonly studio: Studio) {
+    this.file = studio.state.path('builder.json');
+  }
+
+  /** A scaffolded build's folder is stored relative to the state folder, so that the two can move together. */
+  all(): Build[] {
+    return files
+      .read(this.file)
+      .builds.map((build) => ({ ...build, folder: resolve(this.studio.state.root, build.folder) }));
+  }
+
+  /** By id or last segment; with no name, the active one. */
+  find(name = files.read(this.file).active): Build {
+    const builds = this.all();
+    const wanted = name?.toLowerCase();
+    const matches = builds.filter(({ id }) => id === wanted || lastSegment(id) === wanted);
+    const found = matches.find(({ id }) => id === wanted) ?? (matches.length === 1 ? matches[0] : undefined);
+    if (found) return found;
+    if (name === undefined) throw new StudioError('not_found', 'There is no build yet. "/build-mcp new" makes one.');
+    const hint =
+      didYouMean(
+        name,
+        builds.map(({ id }) => id),
+      ) || ' /build-mcp lists them.';
+    throw new StudioError('not_found', `The Builder has no single build named "${name}".${hint}`);
+  }
+
+  isInstalled({ id, folder }: Build): boolean {
+    return this.studio.installed.has(id) && this.studio.installed.linkedFolder(id) === folder;
+  }
+
+  info(build: Build): BuildInfo {
+    const { id, folder, template } = build;
+    const installed = this.isInstalled(build);
+    const base = {
+      id,
+      name: lastSegment(id),
+      folder,
+      template,
+      installed,
+      active: files.read(this.file).active === id,
+    };
+    if (!existsSync(folder))
+      return { ...base, health: 'folder missing', problem: `${folder} is gone. Load it from its new place.` };
+    const published = githubOrigin(folder);
+    try {
+      const manifest = readManifest(join(folder, MANIFEST_FILE));
+      const health = this.studio.pool.state(id).status === 'running' ? 'running' : 'ready';
+      return {
+        ...base,
+        name: manifest.name,
+        published,
+        health: installed && hasItsScripts(folder, manifest) ? health : 'not built',
+      };
+    } catch (error) {
+      return { ...base, published, health: 'manifest invalid', problem: messageOf(error) };
+    }
+  }
+
+  list(): BuildInfo[] {
+    return this.all().map((build) => this.info(build));
+  }
+
+  /** Adds a build, or moves the one with that id, and makes it the active one. */
+  async put(build: Build): Promise<Build> {
+    await this.#update((library) => {
+      const known = library.builds.find(({ id }) => id === build.id);
+      if (known) Object.assign(known, build);
+      else library.builds.push(build);
+      library.active = build.id;
+    });
+    return this.find(build.id);
+  }
+
+  async load(path: string): Promise<Build> {
+    const file = manifestFileAt(localPath(this.studio, path));
+    requireTrust(this.studio, file);
+    const { id } = readManifest(file);
+    const folder = dirname(file);
+    const linked = this.studio.installed.has(id) ? this.studio.installed.linkedFolder(id) : undefined;
+    // It has moved, so the installed MCP follows. Its terms are checked at its next use, as ever.
+    if (linked && !existsSync(linked))
+      await writePrivateFile(join(this.studio.installed.home(id), LINK_FILE), `${folder}\n`);
+    return this.put({ id, folder });
+  }
+
+  async activate(name: string): Promise<Build> {
+    const build = this.find(name);
+    await this.#update((library) => void (library.active = build.id));
+    return build;
+  }
+
+  /** Drops the entry. No folder is ever deleted. */
+  async remove(name: string): Promise<Build> {
+    const build = this.find(name);
+    await this.#update((library) => {
+      library.builds = library.builds.filter(({ id }) => id !== build.id);
+      if (library.active === build.id) library.active = library.builds.at(-1)?.id;
+    });
+    return build;
+  }
+
+  async #update(change: Parameters<typeof files.update>[1]): Promise<void> {
+    await files.update(this.file, change);
+    this.studio.events.emit('builds:changed', {});
+  }
+}
+
+function hasItsScripts(folder: string, { mcp }: Manifest): boolean {
+  return mcp.args
+    .map(String)
+    .filter((arg) => /^[\w./-]+\.[cm]?js$/.test(arg))
+    .every((script) => existsSync(resolve(folder, script)));
+}

@@ -1,0 +1,16 @@
+import satisfies from 'semver/functions/satisfies';
+import { runProgram } from '../mcp-runtime/install/hooks';
+import { isRecord, parseJson } from '../mcp-runtime/state/parse-json';
+import type { Studio } from '../mcp-runtime/studio';
+import { readSource } from './files';
+
+/** Words for a build that needs a newer Node than the one that servers get. */
+export async function nodeProblem(studio: Studio, folder: string, signal: AbortSignal): Promise<string | undefined> {
+  const manifest = parseJson(readSource(folder, 'package.json') ?? '{}', 'package.json');
+  const range = isRecord(manifest) && isRecord(manifest.engines) ? manifest.engines.node : undefined;
+  if (typeof range !== 'string') return undefined;
+  const version = (await runProgram(studio, ['node', '--version'], { cwd: folder, signal })).stdout.trim();
+  return satisfies(version, range)
+    ? undefined
+    : `This build needs Node ${range}, and the Node on PATH is ${version}. Install a newer one first.`;
+}

@@ -1,0 +1,113 @@
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import type { BuildInfo } from '../mcp-runtime/protocol/builds';
+import type { Editor } from './editor';
+import { registerCommand } from './register-command';
+import { registerTree } from './register-tree';
+
+/** A build, or with `path` one of its files or folders. A folder's path ends in a slash. */
+interface Node {
+  build: BuildInfo;
+  path?: string;
+}
+
+const ICONS: Record<BuildInfo['health'], string> = {
+  'folder missing': 'question',
+  'manifest invalid': 'error',
+  'not built': 'circle-outline',
+  ready: 'check',
+  running: 'debug-start',
+};
+
+function item({ build, path }: Node): vscode.TreeItem {
+  const { Collapsed, None } = vscode.TreeItemCollapsibleState;
+  const { id, name, folder, health, problem, published } = build;
+  if (path === undefined) {
+    const missing = health === 'folder missing';
+    return {
+      id,
+      label: name,
+      description: [health, published && 'Published'].filter(Boolean).join(' · '),
+      tooltip: [id, folder, published, problem].filter(Boolean).join('\n'),
+      iconPath: new vscode.ThemeIcon(ICONS[health]),
+      contextValue: `build ${missing ? 'missing' : 'found'}`,
+      collapsibleState: missing ? None : Collapsed,
+    };
+  }
+  const resourceUri = vscode.Uri.file(join(folder, path));
+  const file = { command: { command: 'vscode.open', title: 'Open', arguments: [resourceUri] } };
+  return { id: `${id}/${path}`, resourceUri, ...(path.endsWith('/') ? { collapsibleState: Collapsed } : file) };
+}
+
+export function registerBuilderView({ client, chats }: Editor): vscode.Disposable[] {
+  const send = (line: string): Promise<void> => chats.draft({ draft: `/build-mcp ${line}`, send: true });
+
+  async function children(parent?: Node): Promise<Node[]> {
+    if (!parent) return (await client.request('builder:list', {})).builds.map((build) => ({ build }));
+    const { build, path: prefix = '' } = parent;
+    const below = (await client.request('builder:files', { build: build.id })).filter((path) =>
+      path.startsWith(prefix),
+    );
+    const paths = new Set(below.map((path) => prefix + path.slice(prefix.length).replace(/\/.*/, '/')));
+    return [...paths]
+      .sort((a, b) => Number(b.endsWith('/')) - Number(a.endsWith('/')))
+      .map((path) => ({ build, path }));
+  }
+
+  async function create(): Promise<void> {
+    const templates = Object.entries((await client.request('builder:list', {})).templates).map(
+      ([label, description]) => ({ label, description }),
+    );
+    const template = await vscode.window.showQuickPick(templates, {
+      title: 'New MCP',
+      placeHolder: 'Start from a template',
+    });
+    const prompt =
+      template &&
+      (await vscode.window.showInputBox({
+        title: 'New MCP',
+        prompt: 'What should it do? Leave this empty for the template as it is.',
+      }));
+    if (template && prompt !== undefined) await send(`new --template ${template.label} ${prompt}`);
+  }
+
+  async function load(): Promise<void> {
+    const [folder] =
+      (await vscode.window.showOpenDialog({
+        canSelectFolders: true,
+        canSelectFiles: false,
+        title: "The MCP's folder",
+      })) ?? [];
+    if (folder) await client.request('builder:load', { path: folder.fsPath });
+  }
+
+  async function publish(node?: Node): Promise<void> {
+    const { builds } = await client.request('builder:list', {});
+    if (builds.length === 0)
+      throw new Error('There is nothing to publish yet. Make or load an MCP in the Builder first.');
+    const choices = builds.map((build) => ({ label: build.name, description: build.id, build }));
+    const build =
+      node?.build ??
+      (builds.length === 1
+        ? builds[0]
+        : (await vscode.window.showQuickPick(choices, { placeHolder: 'Publish which MCP?' }))?.build);
+    if (!build) return;
+    const visibility = build.published
+      ? 'Private'
+      : await vscode.window.showQuickPick(['Private', 'Public'], { placeHolder: 'Create a repository on GitHub' });
+    if (visibility) await send(`publish ${build.id}${visibility === 'Public' ? ' --public' : ''}`);
+  }
+
+  return [
+    registerTree(client, 'builder', { events: ['builds:changed', 'servers:changed'], children, item }),
+    registerCommand('build.new', create),
+    registerCommand('build.load', load),
+    registerCommand('build.locate', load),
+    registerCommand('build.publish', publish),
+    registerCommand('build.run', ({ build }: Node) => send(`run ${build.id}`)),
+    registerCommand('build.edit', ({ build }: Node) =>
+      chats.draft({ draft: `/build-mcp edit --id ${build.id} `, send: false }),
+    ),
+    registerCommand('build.remove', ({ build }: Node) => client.request('builder:remove', { build: build.id })),
+  ];
+}

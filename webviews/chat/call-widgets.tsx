@@ -1,0 +1,56 @@
+import { signal } from '@preact/signals';
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { ToolPart, ToolResult } from '../../mcp-runtime/protocol/transcript';
+import { embeddedWidgets } from '../../mcp-runtime/protocol/widget-meta';
+import type { WidgetMemory, WidgetSource } from '../../mcp-runtime/protocol/widgets';
+import { shell } from '../shell/connect';
+import type { Widget as WidgetComponent } from '../widgets/widget';
+import '../widgets/widget.css';
+import type { LiveTab } from './live-tab';
+
+/** Most chats have no widget, so the host is a download of its own. */
+const loadedWidget = signal<typeof WidgetComponent>();
+
+/** The widgets of one call: the tool's template from the start, or what its result embeds. */
+export function CallWidgets({ part, tab }: { part: ToolPart; tab: LiveTab }): JSX.Element | null {
+  const { id, server = '', tool, args, partial, error, widget, clipped } = part;
+  const [memory, setMemory] = useState<WidgetMemory>();
+  const [whole, setWhole] = useState<ToolResult>();
+  const { id: tabId, project } = tab.info();
+  useEffect(() => {
+    void import('../widgets/widget').then((module) => (loadedWidget.value = module.Widget));
+    void shell.client
+      .request('widget:recall', { tab: tabId, part: id })
+      .catch(() => ({}))
+      .then(setMemory);
+  }, []);
+  useEffect(() => void (clipped && tab.wholeResult(id).then(setWhole)), [clipped]);
+
+  const Widget = loadedWidget.value;
+  if (!Widget || !memory) return null;
+  const result = clipped ? whole : part.result;
+  const uri = widget?.apps ?? widget?.openai;
+  const sources: WidgetSource[] = uri ? [{ uri }] : embeddedWidgets({ result }).map((resource) => ({ resource }));
+  const save = async (changes: WidgetMemory): Promise<void> => {
+    await shell.client.request('widget:save', { tab: tabId, part: id, memory: changes });
+    setMemory((old) => ({ ...old, ...changes }));
+  };
+  const protocol = widget && !widget.apps ? 'openai' : undefined;
+  return (
+    <>
+      {sources.map((source, index) => (
+        <Widget
+          key={index}
+          request={{ server, source, protocol, project: project?.slug }}
+          title={`Widget of ${tool}`}
+          call={{ args, partial, result, error }}
+          tab={tabId}
+          state={memory.state}
+          save={save}
+          sendPrompt={(text) => tab.prompt(text)}
+        />
+      ))}
+    </>
+  );
+}

@@ -1,0 +1,73 @@
+import type { JSX } from 'preact';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { messageOf } from '../../mcp-runtime/protocol/errors';
+import type { Params } from '../../mcp-runtime/protocol/requests';
+import type { WidgetPage, WidgetProtocol } from '../../mcp-runtime/protocol/widgets';
+import { Loading } from '../controls/loading';
+import { shell } from '../shell/connect';
+import { asText, onMessageFrom, type Adapter, type StartAdapter, type WidgetHost, type WidgetInputs } from './adapter';
+import { startMcpUi } from './mcp-ui';
+import { openAiGlobals, startOpenAi } from './openai';
+import type { PageReport } from './page/messages';
+
+export interface FrameProps {
+  request: Omit<Params<'widget:open'>, 'openai'>;
+  title: string;
+  inputs: WidgetInputs;
+  host: (protocol: WidgetProtocol) => WidgetHost;
+  onOpen?: (page: WidgetPage) => void;
+  onReport?: (report: PageReport) => void;
+}
+
+async function adaptersFor({ protocol }: WidgetPage): Promise<StartAdapter[]> {
+  if (protocol === 'openai') return [startOpenAi];
+  // MCP-UI's servers now send the MCP Apps type, with widgets that may still post the older messages.
+  return protocol === 'mcp-ui' ? [startMcpUi] : [(await import('./mcp-apps')).startMcpApps, startMcpUi];
+}
+
+/** One life of a widget's page: a frame with an opaque origin, and the adapter for its protocol. */
+export function WidgetFrame(props: FrameProps): JSX.Element {
+  const latest = useRef(props);
+  latest.current = props;
+  const frame = useRef<HTMLIFrameElement>(null);
+  const adapters = useRef<Adapter[]>([]);
+  const [opened, setOpened] = useState<{ page: WidgetPage; starts: StartAdapter[] }>();
+  const [error, setError] = useState<string>();
+
+  useEffect(() => {
+    shell.client
+      .request('widget:open', { ...props.request, openai: openAiGlobals(props.inputs) })
+      .then(async (page) => setOpened({ page, starts: await adaptersFor(page) }))
+      .catch((failure: unknown) => setError(`The widget could not be shown. ${messageOf(failure)}`));
+  }, []);
+
+  useLayoutEffect(() => {
+    const window = frame.current?.contentWindow;
+    if (!opened || !window) return;
+    const host = props.host(opened.page.protocol);
+    adapters.current = opened.starts.map((start) => start(window, host, props.inputs));
+    props.onOpen?.(opened.page);
+    const stop = onMessageFrom(window, (data) => {
+      if (data.studio === 'height') host.setHeight(data.height);
+      else if (data.studio === 'link') host.openLink(asText(data.url));
+      else if (data.studio === 'console' || data.studio === 'violation') latest.current.onReport?.(data as PageReport);
+    });
+    return () => {
+      stop();
+      for (const adapter of adapters.current) adapter.close();
+    };
+  }, [opened]);
+
+  useEffect(() => adapters.current.forEach((adapter) => adapter.update(props.inputs)));
+
+  if (!opened) return <Loading error={error} />;
+  // Never allow-same-origin: in a remote editor the page's address has the workbench's own origin.
+  return (
+    <iframe
+      ref={frame}
+      title={props.title}
+      sandbox="allow-scripts allow-forms"
+      src={`${document.body.dataset.widgets ?? ''}${opened.page.path}`}
+    />
+  );
+}
