@@ -1,0 +1,50 @@
+import { learnSecrets } from '../auth/learn-secrets';
+import { deskOf } from '../inspector/desk';
+import { inspectedMcp } from '../inspector/inspected-mcp';
+import { listOffers, listResourceInfos } from '../inspector/offers';
+import { replay } from '../inspector/replay';
+import { changeCheck, removeCheck, saveCheck, savedChecks } from '../inspector/saved-checks';
+import { sendRequest } from '../inspector/send-request';
+import { readLog } from '../servers/server-log';
+import type { Handlers } from './handler';
+
+export const inspectorHandlers: Handlers<'inspector'> = {
+  async 'inspector:watch'(context, { server }) {
+    const { studio } = context;
+    const mcp = inspectedMcp(studio, server);
+    await learnSecrets(studio, [mcp]);
+    return { id: mcp.id, trace: deskOf(context).watch(mcp), log: readLog(studio, mcp.id) };
+  },
+  'inspector:offers'(context, { server }) {
+    const mcp = inspectedMcp(context.studio, server);
+    return deskOf(context).run(mcp, (caller) => listOffers(context.studio, caller, mcp));
+  },
+  'inspector:resources'(context, { server }) {
+    const mcp = inspectedMcp(context.studio, server);
+    return deskOf(context).run(mcp, (caller) => listResourceInfos(context.studio, caller, mcp));
+  },
+  'inspector:disconnect': ({ studio }, { server }) => studio.pool.stop(inspectedMcp(studio, server).id),
+  async 'inspector:send'(context, { server, run, request }) {
+    const mcp = inspectedMcp(context.studio, server);
+    const desk = deskOf(context);
+    const started = performance.now();
+    const result = await desk.run(mcp, (caller) => sendRequest(context.studio, caller, mcp, request), run);
+    desk.keep(mcp, run, { request, result });
+    return { result, durationMs: performance.now() - started };
+  },
+  'inspector:stop': (context, { run }) => deskOf(context).stop(run),
+
+  'inspector:saved': ({ studio }, { server }) =>
+    savedChecks(studio, inspectedMcp(studio, server)).map(({ name, request, ignore }) => ({ name, request, ignore })),
+  'inspector:save'(context, { server, run, name }) {
+    const mcp = inspectedMcp(context.studio, server);
+    return saveCheck(context.studio, mcp, { ...deskOf(context).kept(mcp, run), name });
+  },
+  'inspector:ignore': ({ studio }, { server, name, paths }) =>
+    changeCheck(studio, inspectedMcp(studio, server), name, { ignore: [...new Set(paths)] }),
+  'inspector:remove': ({ studio }, { server, name }) => removeCheck(studio, inspectedMcp(studio, server), name),
+  'inspector:check'(context, { server, run, name, update }) {
+    const mcp = inspectedMcp(context.studio, server);
+    return deskOf(context).run(mcp, (caller) => replay(context.studio, caller, mcp, { name, update }), run);
+  },
+};

@@ -1,0 +1,124 @@
+import { Fragment, type JSX } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { LIMITS } from '../../mcp-runtime/protocol/limits';
+import type { Result } from '../../mcp-runtime/protocol/requests';
+import { resultText } from '../../mcp-runtime/protocol/result-text';
+import type { ContentBlock, ToolResult } from '../../mcp-runtime/protocol/transcript';
+import { CodeBlock } from '../chat/markdown/code-block';
+import { ResultView } from '../chat/result-view';
+import { Button } from '../controls/button';
+import { Loading } from '../controls/loading';
+import { Notice } from '../controls/notice';
+import { Tabs } from '../controls/page';
+import { useAction } from '../controls/use-action';
+import { shell } from '../shell/connect';
+import { formatMs } from './format-ms';
+import type { Answered, Run } from './use-run';
+
+type Contents = Extract<ContentBlock, { type: 'resource' }>['resource'][];
+type Messages = { role: string; content: ContentBlock }[];
+
+/** Any answer in the form of tool results, which is what the chat knows how to show. */
+function sectionsOf({ request, result }: Answered): { role?: string; shown: ToolResult }[] {
+  if (request.type === 'tool') return [{ shown: { content: [], ...result } }];
+  if (request.type === 'prompt')
+    return (result.messages as Messages).map(({ role, content }) => ({ role, shown: { content: [content] } }));
+  return [{ shown: { content: (result.contents as Contents).map((resource) => ({ type: 'resource', resource })) } }];
+}
+
+/** Megabytes of text would freeze the view, so they wait for a click. */
+function Held({ text, children }: { text: string; children: JSX.Element }): JSX.Element {
+  const [all, setAll] = useState(false);
+  if (all || text.length <= LIMITS.viewResultChars) return children;
+  return (
+    <>
+      <CodeBlock code={text.slice(0, LIMITS.viewResultChars)} />
+      <div class="actions muted">
+        This is only the start.
+        <Button kind="link" onClick={() => setAll(true)}>
+          Show all
+        </Button>
+      </div>
+    </>
+  );
+}
+
+function Rendered({ answer }: { answer: Answered }): JSX.Element {
+  const part = { type: 'tool', id: answer.run, tool: '', args: {}, status: 'done' } as const;
+  const sections = sectionsOf(answer);
+  if (sections.length === 0) return <p class="muted">No messages.</p>;
+  return (
+    <>
+      {sections.map(({ role, shown }, index) => (
+        <Fragment key={index}>
+          {role && <span class="muted">{role}</span>}
+          <Held text={resultText(shown)}>
+            <ResultView part={part} result={shown} />
+          </Held>
+        </Fragment>
+      ))}
+    </>
+  );
+}
+
+function Raw({ answer }: { answer: Answered }): JSX.Element {
+  const text = useMemo(() => JSON.stringify(answer.result, null, 2), [answer]);
+  return (
+    <Held text={text}>
+      <CodeBlock code={text} language="json" />
+    </Held>
+  );
+}
+
+function SaveForm({ server, run }: { server: string; run: string }): JSX.Element {
+  const [name, setName] = useState('');
+  const [saved, setSaved] = useState<Result<'inspector:save'>>();
+  const { problem, run: attempt } = useAction();
+  function save(event: Event): void {
+    event.preventDefault();
+    void attempt(async () => setSaved(await shell.client.request('inspector:save', { server, run, name })));
+  }
+  return (
+    <>
+      <form class="actions" onSubmit={save}>
+        <input
+          class="input grow"
+          aria-label="Name to save it under"
+          placeholder="Name (optional)"
+          value={name}
+          onInput={({ currentTarget }) => setName(currentTarget.value)}
+        />
+        <Button submit>Save request</Button>
+      </form>
+      <div role="status">{saved && <Notice level="info" text={`Saved as "${saved.name}".`} />}</div>
+      {saved?.warning && <Notice level="warning" text={saved.warning} />}
+      {problem && <Notice level="error" text={problem} />}
+    </>
+  );
+}
+
+export function AnswerView({ server, sending }: { server: string; sending: Run<Answered> }): JSX.Element | null {
+  const { busy, problem, answer } = sending;
+  const [mode, setMode] = useState<'result' | 'raw'>('result');
+  if (!answer) return busy || problem ? <Loading error={problem} text="Waiting for the server…" /> : null;
+  const took = formatMs(answer.durationMs);
+  return (
+    <section class="stack answer" aria-label="Answer">
+      <Tabs
+        label="Views of the answer"
+        tabs={{ result: 'Result', raw: 'Raw JSON' }}
+        current={mode}
+        onSelect={setMode}
+      />
+      {answer.result.isError === true ? (
+        <Notice level="error" text={`The tool reported an error, in ${took}.`} />
+      ) : (
+        <span class="muted" role="status">
+          Answered in {took}
+        </span>
+      )}
+      {mode === 'raw' ? <Raw answer={answer} /> : <Rendered answer={answer} />}
+      <SaveForm server={server} run={answer.run} />
+    </section>
+  );
+}

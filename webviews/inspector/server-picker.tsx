@@ -1,0 +1,44 @@
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { Button } from '../controls/button';
+import { FieldInput } from '../controls/field-input';
+import { Notice } from '../controls/notice';
+import { useRequest } from '../shell/use-request';
+
+/** An address on this machine is often typed without its scheme, and rarely has a certificate. */
+function withScheme(address: string): string {
+  if (address.includes('://')) return address;
+  return `${/^(localhost|127\.|\[::1\])/i.test(address) ? 'http' : 'https'}://${address}`;
+}
+
+export function ServerPicker({ server, onPick }: { server: string; onPick: (server: string) => void }): JSX.Element {
+  const { data: servers, error } = useRequest('servers:list', {}, 'servers:changed');
+  const isAddress = server.includes('://');
+  const [address, setAddress] = useState('');
+  useEffect(() => void (isAddress && setAddress(server)), [server]);
+  const options = servers?.map(({ id, name }) => ({ value: id, label: `${name} (${id})` }));
+  function connect(event: Event): void {
+    event.preventDefault();
+    if (address.trim()) onPick(withScheme(address.trim()));
+  }
+  return (
+    <>
+      <div class="pair">
+        <FieldInput
+          field={{ key: 'server', type: 'enum', label: 'Installed MCP', options, placeholder: 'Choose one' }}
+          value={isAddress ? '' : server}
+          onChange={(id) => onPick(String(id))}
+        />
+        <form class="toolbar address" onSubmit={connect}>
+          <FieldInput
+            field={{ key: 'address', type: 'text', label: 'Or an address', placeholder: 'http://localhost:3000/mcp' }}
+            value={address}
+            onChange={(text) => setAddress(String(text))}
+          />
+          <Button submit>Connect</Button>
+        </form>
+      </div>
+      {error && <Notice level="error" text={error} />}
+    </>
+  );
+}

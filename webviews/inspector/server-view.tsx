@@ -1,0 +1,93 @@
+import type { JSX } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { IconButton } from '../controls/button';
+import { Loading } from '../controls/loading';
+import { Notice } from '../controls/notice';
+import { Tabs } from '../controls/page';
+import { useAction } from '../controls/use-action';
+import { shell } from '../shell/connect';
+import { useRequest } from '../shell/use-request';
+import { LogPane } from './log-pane';
+import { PromptsPane } from './prompts-pane';
+import { ResourcesPane } from './resources-pane';
+import { SavedPane } from './saved-pane';
+import { ToolsPane } from './tools-pane';
+import { TracePane } from './trace-pane';
+import { useLive, type Live } from './use-live';
+
+const PANES = {
+  tools: 'Tools',
+  resources: 'Resources',
+  prompts: 'Prompts',
+  saved: 'Saved',
+  trace: 'Trace',
+  log: 'Log',
+};
+type Pane = keyof typeof PANES;
+
+function Panes({ server, id, live }: { server: string; id: string; live: Live }): JSX.Element {
+  const [pane, setPane] = useState<Pane>('tools');
+  const [cleared, setCleared] = useState(0);
+  const { data, error, reload } = useRequest('inspector:offers', { server });
+  // A restart that fails leaves the forms as they are, for when the server is mended.
+  const lastListed = useRef(data);
+  const offers = (lastListed.current = data ?? lastListed.current);
+  const { problem, run } = useAction();
+  const reconnect = (): Promise<boolean> =>
+    run(() => shell.client.request('inspector:disconnect', { server }).then(reload));
+  useEffect(
+    () =>
+      shell.client.on('inspector:traced', ({ entry }) => {
+        if (/^notifications\/(tools|prompts)\/list_changed$/.test(entry.method)) reload();
+      }),
+    [],
+  );
+  // A restarted Studio numbers its messages afresh.
+  useEffect(() => setCleared(0), [shell.link.value]);
+
+  return (
+    <>
+      <div class="toolbar">
+        <span class="muted grow one-line">{data?.about ?? (error ? 'Not connected' : 'Connecting…')}</span>
+        <IconButton icon="refresh" label="List again" onClick={reload} />
+        <IconButton icon="plug" label="Restart and reconnect" onClick={reconnect} />
+      </div>
+      {problem && <Notice level="error" text={problem} />}
+      {offers?.warnings.map((text) => (
+        <Notice key={text} level="warning" text={text} />
+      ))}
+      <Tabs label="Panes" tabs={PANES} current={pane} onSelect={setPane} />
+      {!data && ['tools', 'resources', 'prompts'].includes(pane) && <Loading error={error} />}
+      {/* Hidden and not removed, so that a form keeps its values and a call goes on. */}
+      {offers && (
+        <>
+          <div hidden={pane !== 'tools'}>
+            <ToolsPane server={server} tools={offers.tools} />
+          </div>
+          <div hidden={pane !== 'resources'}>
+            <ResourcesPane server={server} id={id} offers={offers} />
+          </div>
+          <div hidden={pane !== 'prompts'}>
+            <PromptsPane server={server} prompts={offers.prompts} />
+          </div>
+        </>
+      )}
+      <div hidden={pane !== 'saved'}>
+        <SavedPane server={server} shown={pane === 'saved'} />
+      </div>
+      {pane === 'trace' && (
+        <TracePane
+          entries={live.trace.filter(({ seq }) => seq > cleared)}
+          onClear={() => setCleared(live.trace.at(-1)?.seq ?? 0)}
+        />
+      )}
+      {pane === 'log' && <LogPane lines={live.log} />}
+    </>
+  );
+}
+
+/** Connects only once it is watching, so that no line of the start is missed. */
+export function ServerView({ server }: { server: string }): JSX.Element {
+  const live = useLive(server);
+  return live.id ? <Panes server={server} id={live.id} live={live} /> : <Loading error={live.error} />;
+}

@@ -1,0 +1,50 @@
+import type { JSX } from 'preact';
+import type { ToolInfo } from '../../mcp-runtime/protocol/servers';
+import type { ToolResult } from '../../mcp-runtime/protocol/transcript';
+import { CodeBlock } from '../chat/markdown/code-block';
+import { Button } from '../controls/button';
+import { Notice } from '../controls/notice';
+import { AnswerView } from './answer-view';
+import { Browse } from './browse';
+import { ArgumentsForm } from './form/arguments-form';
+import { useSend } from './use-run';
+import { WidgetPane } from './widget-pane';
+
+function ToolDetail({ server, tool }: { server: string; tool: ToolInfo }): JSX.Element {
+  const sending = useSend(server);
+  const { answer } = sending;
+  const definition = { ...tool, server: undefined, readOnly: undefined, enabled: undefined };
+  return (
+    <>
+      <details class="run">
+        <summary class="muted">Definition</summary>
+        <CodeBlock code={JSON.stringify(definition, null, 2)} language="json" />
+      </details>
+      {!tool.enabled && <Notice level="warning" text="This tool is disabled. Enable it in Settings to call it." />}
+      <ArgumentsForm
+        schema={tool.inputSchema}
+        onSubmit={(args) => sending.send({ type: 'tool', name: tool.name, arguments: args })}
+      >
+        <Button kind="primary" submit>
+          Call
+        </Button>
+        {sending.busy && <Button onClick={sending.stop}>Stop</Button>}
+      </ArgumentsForm>
+      <WidgetPane
+        server={server}
+        tool={tool}
+        args={answer?.request.arguments}
+        result={answer?.result as (ToolResult & { _meta?: Record<string, unknown> }) | undefined}
+      />
+      <AnswerView server={server} sending={sending} />
+    </>
+  );
+}
+
+export function ToolsPane({ server, tools }: { server: string; tools: ToolInfo[] }): JSX.Element {
+  return (
+    <Browse noun="tools" items={tools} keyOf={({ name }) => name} noteOf={({ enabled }) => (enabled ? '' : 'disabled')}>
+      {(tool) => <ToolDetail server={server} tool={tool} />}
+    </Browse>
+  );
+}
