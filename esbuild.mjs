@@ -41,6 +41,7 @@ await Promise.all([
       chat: 'webviews/chat/main.tsx',
       settings: 'webviews/settings/main.tsx',
       builder: 'webviews/builder/main.tsx',
+      inspector: 'webviews/inspector/main.tsx',
     },
     outdir: 'dist/webviews',
     target: 'es2022',

@@ -27,11 +27,9 @@ export const buildMcp = withActions(
     list: {
       summary: 'List the builds',
       run({ studio, out }) {
-        const rows = new Library(studio)
-          .list()
-          .map(({ id, active, health, published = '', folder }) => ({
-            cells: [`${active ? '* ' : ''}${id}`, health, published, folder],
-          }));
+        const rows = new Library(studio).list().map(({ id, active, health, published = '', folder }) => ({
+          cells: [`${active ? '* ' : ''}${id}`, health, published, folder],
+        }));
         if (rows.length > 0) out.table({ columns: ['Build', 'Health', 'Published', 'Folder'], rows });
         else out.text('There are no builds yet. Try: /build-mcp new a tool that rolls dice');
       },

@@ -9,4 +9,5 @@ export interface Editor {
   client: StudioClient;
   chats: ChatPanels;
   settings: SinglePanel;
+  inspector: SinglePanel;
 }

@@ -62,7 +62,7 @@ function createStudio({ extensionPath }: vscode.ExtensionContext): Studio {
   }
 }
 
-function apply({ chats, settings }: Editor, effect: Effect): unknown {
+function apply({ chats, settings, inspector }: Editor, effect: Effect): unknown {
   switch (effect.type) {
     case 'show-tab':
       return chats.open(effect.tab);
@@ -74,6 +74,8 @@ function apply({ chats, settings }: Editor, effect: Effect): unknown {
       return settings.open({ place: effect.place });
     case 'builder':
       return vscode.commands.executeCommand('mcpStudio.builder.focus');
+    case 'inspector':
+      return inspector.open(effect.server ? { inspect: effect.server } : undefined);
     case 'quit':
       return undefined;
   }
@@ -94,12 +96,14 @@ export function activate(context: vscode.ExtensionContext): void {
     client,
     chats: new ChatPanels(studio, client, shell),
     settings: new SinglePanel(studio, 'settings', 'MCP Studio Settings', shell),
+    inspector: new SinglePanel(studio, 'inspector', 'MCP Inspector', shell),
   };
   editor = parts;
   context.subscriptions.push(
     widgets,
     parts.chats,
     parts.settings,
+    parts.inspector,
     { dispose: () => client.close() },
     ...FEATURES.flatMap((register) => register(parts)),
   );

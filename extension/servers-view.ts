@@ -23,7 +23,7 @@ function registerLogs(client: StudioClient): vscode.Disposable[] {
 }
 
 /** The Servers tree and the actions on its rows. */
-export function registerServersView({ client, chats, settings }: Editor): vscode.Disposable[] {
+export function registerServersView({ client, chats, settings, inspector }: Editor): vscode.Disposable[] {
   const setEnabled = (node: ServerNode | ToolNode, enabled: boolean): Promise<void> =>
     client.request(
       'mcp:enable',
@@ -41,6 +41,7 @@ export function registerServersView({ client, chats, settings }: Editor): vscode
     registerCommand('server.configure', ({ server }: ServerNode) =>
       settings.open({ place: { section: 'servers', server: server.id } }),
     ),
+    registerCommand('server.inspect', ({ server }: ServerNode) => inspector.open({ inspect: server.id })),
     registerCommand('server.enable', (node: ServerNode | ToolNode) => setEnabled(node, true)),
     registerCommand('server.disable', (node: ServerNode | ToolNode) => setEnabled(node, false)),
     ...registerLogs(client),

@@ -10,6 +10,8 @@ const NEEDED = [
   { commands: ['script'], packages: ['bsdutils'] },
   { commands: ['ps'], packages: ['procps'] },
   { commands: ['git'], packages: ['git'] },
+  { commands: ['gh'], packages: ['gh'] },
+  { commands: ['openssl'], packages: ['openssl'] },
   { commands: ['gnome-keyring-daemon'], packages: ['gnome-keyring'], given: process.platform !== 'linux' },
   { commands: ['dbus-daemon'], packages: ['dbus'], given: process.platform !== 'linux' },
 ];

@@ -5,6 +5,7 @@ import { parseNumber } from '../../mcp-runtime/protocol/fields';
 import type { ScheduleDraft } from '../../mcp-runtime/protocol/schedules';
 import { VERSION } from '../../mcp-runtime/version';
 import type { CallOptions } from './commands/call';
+import type { CheckOptions } from './commands/check';
 import type { ConfigureOptions } from './commands/configure';
 import type { GatewayOptions } from './commands/gateway';
 import type { GlobalOptions, Invocation } from './invocation';
@@ -110,8 +111,17 @@ export function createProgram(): Command {
     .description("call a tool, with '<json>' or key=value arguments")
     .option('--timeout <seconds>', 'give up after this long without progress', numberFrom(0.01, 2_000_000))
     .option('--project <name>', "use this project's stored values")
+    .option('--save [name]', 'save the call and its result, for "check"')
     .action((target: string, words: string[], options: CallOptions) =>
       invoke(import('./commands/call'), ({ call }, invocation) => call(invocation, target, words, options)),
+    );
+  program
+    .command('check <id>')
+    .description('replay the requests saved for an MCP or an address, and compare the answers')
+    .option('--ignore <path>', 'leave out a field that varies, such as **.updatedAt; may be repeated', collect)
+    .option('--update', 'accept the new answers, and keep the paths given with --ignore')
+    .action((id: string, options: CheckOptions) =>
+      invoke(import('./commands/check'), ({ check }, invocation) => check(invocation, id, options)),
     );
   program
     .command('validate <path>')

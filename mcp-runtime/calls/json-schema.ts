@@ -1,14 +1,1 @@
-import { isRecord } from '../state/parse-json';
-
-/** What a schema's `$ref` points to within `root`. One that points elsewhere is never fetched. */
-export function followRef(schema: Record<string, unknown>, root: unknown): unknown {
-  if (typeof schema.$ref !== 'string' || !/^#(\/|$)/.test(schema.$ref)) return undefined;
-  return schema.$ref
-    .split('/')
-    .slice(1)
-    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~').replaceAll('%20', ' '))
-    .reduce((node: unknown, step) => {
-      if (Array.isArray(node)) return node[Number(step)] as unknown;
-      return isRecord(node) && Object.hasOwn(node, step) ? node[step] : undefined;
-    }, root);
-}
+export { followRef } from '../protocol/json-schema';

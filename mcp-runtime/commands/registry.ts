@@ -9,6 +9,7 @@ import { disable, enable } from './builtin/enable';
 import { gallery } from './builtin/gallery';
 import { helpCommand } from './builtin/help';
 import { importCommand } from './builtin/import';
+import { inspect } from './builtin/inspect';
 import { install, uninstall, update } from './builtin/install';
 import { mcpServers } from './builtin/mcp-servers';
 import { project } from './builtin/project';
@@ -33,6 +34,7 @@ const OWN: Command[] = [
   configure,
   call,
   read,
+  inspect,
   config,
   project,
   tab,

@@ -9,7 +9,7 @@ import { firstWord } from './words';
 /** A command line as it may be shown and kept. */
 export function shownLine(studio: Studio, line: string): string {
   const [word, text] = firstWord(line);
-  if (word.toLowerCase() === '/install') for (const secret of secretsInAddresses(text)) studio.secrets.add(secret);
+  if (/^\/(install|inspect)$/i.test(word)) for (const secret of secretsInAddresses(text)) studio.secrets.add(secret);
   try {
     return text && matchCommand(studio, word.slice(1))?.takesSecret ? `${word} ${MASK}` : line;
   } catch {

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { INSPECTOR_EVENTS } from './inspector';
 import { answerSchema, questionSchema } from './questions';
 import { runSchema } from './schedules';
 import { snapshotSchema, tabInfoSchema } from './tabs';
@@ -26,6 +27,7 @@ export const EVENTS = {
   'servers:changed': z.object({}),
   'resources:changed': z.object({ server: z.string() }),
   'server:log': z.object({ server: z.string(), line: z.string() }),
+  ...INSPECTOR_EVENTS,
 };
 
 export type Events = { [Name in keyof typeof EVENTS]: z.infer<(typeof EVENTS)[Name]> };

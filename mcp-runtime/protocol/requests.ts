@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { buildInfoSchema } from './builds';
+import { INSPECTOR_REQUESTS } from './inspector';
 import { LIMITS } from './limits';
 import { answerSchema } from './questions';
 import { runSchema, scheduleDraftSchema, scheduleInfoSchema } from './schedules';
@@ -93,7 +94,8 @@ export const REQUESTS = {
     anyone,
     {
       ...ofServer,
-      ...inProject,
+      /** The Inspector has none. */
+      tab: z.string().optional(),
       source: widgetSourceSchema,
       /** Without one, the resource's type decides. */
       protocol: widgetProtocolSchema.optional(),
@@ -130,6 +132,8 @@ export const REQUESTS = {
   'builder:rebuild': request(thisMachine, ofBuild, z.object({ log: z.string(), error: z.string().optional() })),
   'builder:load': request(thisMachine, { path: z.string() }, buildInfoSchema),
   'builder:remove': request(thisMachine, ofBuild, nothing),
+
+  ...INSPECTOR_REQUESTS,
 
   'agent:settings': request(thisMachine, {}, agentSettingsSchema),
   'agent:configure': request(thisMachine, { values: z.record(z.string(), z.string()) }, nothing),

@@ -14,7 +14,7 @@ export interface Draft {
 }
 
 /** What the editor says to a webview, beside the Studio's own messages. */
-export type ShellMessage = Draft | { place: SettingsPlace };
+export type ShellMessage = Draft | { place: SettingsPlace } | { inspect: string };
 
 /** The WebSocket subprotocol. A browser can set no header, so the token travels as a second one. */
 export const SOCKET_PROTOCOL = 'mcp-studio';

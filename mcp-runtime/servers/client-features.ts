@@ -1,4 +1,6 @@
 import type { ClientOptions, InputRequest, InputResponse } from '@modelcontextprotocol/client';
+import { tap } from '../inspector/tap';
+import { traceOf } from '../inspector/trace';
 import type { Mcp } from '../install/installed';
 import type { Studio } from '../studio';
 import { elicit } from './elicitation';
@@ -52,7 +54,11 @@ export function createClient(owner: ClientOwner, options?: ClientOptions): McpCl
     onChanged: () => owner.studio.events.emit('resources:changed', { server: owner.mcp.id }),
   };
   const client: McpClient = new McpClient(
-    { log: (line) => log(`[studio] ${line}`), answerInput: (request, signal) => answerInput(owner, request, signal) },
+    {
+      log: (line) => log(`[studio] ${line}`),
+      tap: (transport) => tap(transport, traceOf(owner.studio, owner.mcp.id)),
+      answerInput: (request, signal) => answerInput(owner, request, signal),
+    },
     { ...options, capabilities: CAPABILITIES, listChanged: { tools: watch, prompts: watch, resources } },
   );
   client.setNotificationHandler('notifications/message', ({ params: { level, logger, data } }) => {

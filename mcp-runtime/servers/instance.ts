@@ -3,6 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Progress, RequestOptions } from '@modelcontextprotocol/client';
 import { anySignal, cancelled, untilAborted } from '../calls/abort';
 import type { Caller } from '../calls/caller';
+import { isAddressId } from '../inspector/address-id';
 import type { Mcp } from '../install/installed';
 import { messageOf, StudioError } from '../protocol/errors';
 import { writeCache } from '../state/cache';
@@ -197,7 +198,7 @@ export class Instance {
     for (const warning of listing.warnings) this.#log(warning);
     const file = studio.pool.cacheFile(mcp.id);
     const masked = { ...listing, ...studio.secrets.mask({ instructions: listing.instructions }) };
-    if (JSON.stringify(cachedListing(file, mcp)) !== JSON.stringify(masked)) {
+    if (!isAddressId(mcp.id) && JSON.stringify(cachedListing(file, mcp)) !== JSON.stringify(masked)) {
       await Promise.all([
         writeCache(file, { key: this.#listingKey, listing: masked }),
         studio.approvals.notice(mcp, listing.tools),

@@ -20,6 +20,8 @@ import { ListRepair } from './list-repair';
 
 export interface ClientHooks {
   log(line: string): void;
+  /** Gets each transport before anything is sent on it. */
+  tap(transport: Transport): void;
   answerInput(request: InputRequest, signal: AbortSignal): Promise<InputResponse>;
 }
 
@@ -88,6 +90,7 @@ export class McpClient extends Client {
   }
 
   override async connect(transport: Transport, options?: ConnectOptions): Promise<void> {
+    this.hooks.tap(transport);
     const send = transport.send.bind(transport);
     transport.send = (message, sendOptions) => {
       this.repair.sent(message);

@@ -1,5 +1,6 @@
 import { cancelled, untilAborted } from '../calls/abort';
 import type { Caller } from '../calls/caller';
+import { isAddressId } from '../inspector/address-id';
 import { ensureConsent } from '../install/consent';
 import type { Mcp } from '../install/installed';
 import { StudioError } from '../protocol/errors';
@@ -112,7 +113,8 @@ export class Pool {
   /** Stops the servers that have been uninstalled or disabled, perhaps by another process. */
   prune(): void {
     const enabled = new Set(this.studio.installed.enabled().map(({ id }) => id));
-    for (const instance of this.#instances) if (!enabled.has(instance.mcp.id)) instance.retire();
+    for (const instance of this.#instances)
+      if (!enabled.has(instance.mcp.id) && !isAddressId(instance.mcp.id)) instance.retire();
   }
 
   async close(): Promise<void> {

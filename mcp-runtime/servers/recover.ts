@@ -1,5 +1,6 @@
 import { AuthorizationNeeded, howToAuthorize } from '../auth/remote-session';
 import type { Caller } from '../calls/caller';
+import { isAddressId } from '../inspector/address-id';
 import type { Mcp } from '../install/installed';
 import { messageOf, StudioError } from '../protocol/errors';
 import type { Studio } from '../studio';
@@ -41,7 +42,7 @@ async function withFreshToken<T>(
 }
 
 async function authorizeIfWanted(studio: Studio, caller: Caller, mcp: Mcp, needed: AuthorizationNeeded): Promise<void> {
-  if (caller.client.kind === 'mobile' || !caller.client.attended) throw needed;
+  if (caller.client.kind === 'mobile' || !caller.client.attended || isAddressId(mcp.id)) throw needed;
   const { authorize, offerAuthorization } = await import('../auth/authorize');
   await authorize(studio, mcp, await offerAuthorization(studio, caller, mcp, needed), needed.challenge);
 }

@@ -1,4 +1,5 @@
 import { appendFileSync, mkdirSync, renameSync, statSync } from 'node:fs';
+import { isAddressId } from '../inspector/address-id';
 import { LIMITS } from '../protocol/limits';
 import { readText } from '../state/read-text';
 import type { Studio } from '../studio';
@@ -12,6 +13,7 @@ function logFile({ state }: Studio, id: string): string {
 /** Appends a masked line to `logs/<id>.log`, which is rotated once when it is full. */
 export function writeLog(studio: Studio, id: string, text: string): void {
   const line = `${new Date().toISOString()} ${studio.secrets.maskText(text).slice(0, LINE_CHARS)}`;
+  if (isAddressId(id)) return studio.events.emit('server:log', { server: id, line });
   const file = logFile(studio, id);
   try {
     const size = statSync(file, { throwIfNoEntry: false })?.size;

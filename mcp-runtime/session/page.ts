@@ -1,4 +1,4 @@
-export const VIEWS = ['chat', 'settings', 'builder'] as const;
+export const VIEWS = ['chat', 'settings', 'builder', 'inspector'] as const;
 export type View = (typeof VIEWS)[number];
 
 export interface PageOptions {

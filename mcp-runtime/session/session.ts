@@ -43,7 +43,8 @@ async function dispatch(context: RequestContext, { method, params }: RequestMess
     const tab = await context.studio.tabs.open(checked.tab);
     if (tab instanceof RemoteTab) return tab.link.client.request(method as Method, checked as never, context.client);
   }
-  const handler = { ...HANDLERS, ...context.studio.host.builder?.handlers }[method as Method];
+  const onDemand = method.startsWith('inspector:') ? (await import('./inspector-handlers')).inspectorHandlers : {};
+  const handler = { ...HANDLERS, ...onDemand, ...context.studio.host.builder?.handlers }[method as Method];
   if (!handler) throw new StudioError('not_found', `This Studio does not offer ${method}.`);
   return handler(context, checked as never);
 }

@@ -1,30 +1,42 @@
 import { callTool } from '../calls/call-tool';
 import type { Caller } from '../calls/caller';
 import { readResource } from '../calls/resources';
+import type { Mcp } from '../install/installed';
 import { StudioError } from '../protocol/errors';
 import { formatBytes, LIMITS } from '../protocol/limits';
 import { isCallableByWidget } from '../protocol/widget-meta';
 import type { Handlers, RequestContext } from './handler';
 
-/** Without a tab, as in the Inspector, a widget's questions show in every view. */
-function widgetCaller({ studio, client, caller }: RequestContext, tab?: string): Caller {
-  return { ...(tab === undefined ? caller : studio.tabs.get(tab).besideTurns()), client, origin: 'widget' };
+/** Works on a widget's server: for its tab, or without one for the Inspector, which may be open on an address. */
+async function forWidget<T>(
+  context: RequestContext,
+  { tab, server }: { tab?: string; server: string },
+  work: (caller: Caller, mcp: Mcp) => Promise<T>,
+): Promise<T> {
+  const { studio, client } = context;
+  if (tab !== undefined)
+    return work({ ...studio.tabs.get(tab).besideTurns(), client, origin: 'widget' }, studio.installed.get(server));
+  if (client.kind === 'mobile') throw new StudioError('forbidden', 'A phone cannot use the Inspector.');
+  const [{ deskOf }, { inspectedMcp }] = await Promise.all([
+    import('../inspector/desk'),
+    import('../inspector/inspected-mcp'),
+  ]);
+  const mcp = inspectedMcp(studio, server);
+  return deskOf(context).run(mcp, (caller) => work({ ...caller, origin: 'widget' }, mcp));
 }
 
 export const widgetHandlers: Handlers<'widget'> = {
-  async 'widget:open'({ studio, caller }, request) {
+  async 'widget:open'(context, request) {
     const { openWidget } = await import('../widgets/open-widget');
-    const project = request.project && studio.projects.info(request.project)?.slug;
-    return openWidget(studio, { ...caller, project }, studio.installed.get(request.server), request);
+    return forWidget(context, request, (caller, mcp) => openWidget(context.studio, caller, mcp, request));
   },
-  'widget:call'(context, { tab, server, tool, args, protocol }) {
-    const { studio } = context;
+  'widget:call'(context, { tool, args, protocol, ...place }) {
     const permits = (definition: Parameters<typeof isCallableByWidget>[0]): boolean =>
       isCallableByWidget(definition, protocol === 'openai');
-    return callTool(studio, widgetCaller(context, tab), { mcp: studio.installed.get(server), tool, args, permits });
+    return forWidget(context, place, (caller, mcp) => callTool(context.studio, caller, { mcp, tool, args, permits }));
   },
-  'widget:read': (context, { tab, server, uri }) =>
-    readResource(context.studio, widgetCaller(context, tab), context.studio.installed.get(server), uri),
+  'widget:read': (context, { uri, ...place }) =>
+    forWidget(context, place, (caller, mcp) => readResource(context.studio, caller, mcp, uri)),
   'widget:recall': ({ studio }, { tab, part }) => studio.tabs.get(tab).widgets.read(part),
   'widget:save'({ studio }, { tab, part, memory }) {
     if (JSON.stringify(memory).length > LIMITS.widgetStateBytes) {

@@ -18,9 +18,7 @@ const CAUSES: Record<string, string> = {
   InvalidCharacter: 'a tab or line break inside text must be written \\t or \\n',
 };
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
+export { isRecord } from '../protocol/json-schema';
 
 function nestsTooDeep(text: string): boolean {
   const scanner = createScanner(text, true);

@@ -17,7 +17,7 @@ export function CallWidgets({ part, tab }: { part: ToolPart; tab: LiveTab }): JS
   const { id, server = '', tool, args, partial, error, widget, clipped } = part;
   const [memory, setMemory] = useState<WidgetMemory>();
   const [whole, setWhole] = useState<ToolResult>();
-  const { id: tabId, project } = tab.info();
+  const { id: tabId } = tab.info();
   useEffect(() => {
     void import('../widgets/widget').then((module) => (loadedWidget.value = module.Widget));
     void shell.client
@@ -42,10 +42,10 @@ export function CallWidgets({ part, tab }: { part: ToolPart; tab: LiveTab }): JS
       {sources.map((source, index) => (
         <Widget
           key={index}
-          request={{ server, source, protocol, project: project?.slug }}
+          request={{ server, source, protocol, tab: tabId }}
           title={`Widget of ${tool}`}
           call={{ args, partial, result, error }}
-          tab={tabId}
+
           state={memory.state}
           save={save}
           sendPrompt={(text) => tab.prompt(text)}

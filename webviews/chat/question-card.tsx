@@ -6,11 +6,20 @@ import { Button } from '../controls/button';
 import { Form } from '../controls/form';
 import { Icon } from '../controls/icon';
 import { Notice } from '../controls/notice';
-import { answer, attempt, draft, type ShownQuestion } from './store';
+import type { ShownQuestion } from './store';
 
 const MAX_OPTIONS_WITHOUT_SUBMIT = 5;
 
-function Approval({ question }: { question: Extract<Question, { shape: 'approve' }> }): JSX.Element {
+/** The view that shows the card sends its answers, and shows what goes wrong with them. */
+interface CardProps<Shown = Question> extends Omit<ShownQuestion, 'question'> {
+  question: Shown;
+  answer: (id: string, given: Answer) => Promise<void>;
+  attempt: (work: Promise<unknown>) => unknown;
+  /** The user is writing something else, so the card leaves the focus alone. */
+  typing?: boolean;
+}
+
+function Approval({ question, answer, attempt }: CardProps<Extract<Question, { shape: 'approve' }>>): JSX.Element {
   const { id, labels, permits, link } = question;
   const reply = (given: Answer) => (): void => void attempt(answer(id, given));
   const accept = labels?.accept ?? 'Allow';
@@ -39,7 +48,7 @@ function Approval({ question }: { question: Extract<Question, { shape: 'approve'
   );
 }
 
-function Fields({ question }: { question: Exclude<Question, { shape: 'approve' }> }): JSX.Element {
+function Fields({ question, answer, attempt }: CardProps<Exclude<Question, { shape: 'approve' }>>): JSX.Element {
   const { id, shape } = question;
   const onClick = shape === 'select_one' && question.options.length <= MAX_OPTIONS_WITHOUT_SUBMIT;
   return (
@@ -54,12 +63,13 @@ function Fields({ question }: { question: Exclude<Question, { shape: 'approve' }
   );
 }
 
-export function QuestionCard({ question, answeredElsewhere }: ShownQuestion): JSX.Element {
+export function QuestionCard(props: CardProps): JSX.Element {
+  const { question, answeredElsewhere, answer, attempt, typing } = props;
   const { id, asker, message, detail } = question;
   const card = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
     // Never a button, and never mid-sentence: a key meant for the composer must not approve anything.
-    if (draft.peek() === '' && document.hasFocus()) card.current?.querySelector<HTMLElement>('.input')?.focus();
+    if (!typing && document.hasFocus()) card.current?.querySelector<HTMLElement>('.input')?.focus();
   }, []);
   if (answeredElsewhere) return <Notice level="info" text={`${asker}: ${message} (answered elsewhere)`} />;
   const onKeyDown = ({ key }: KeyboardEvent): void =>
@@ -76,7 +86,11 @@ export function QuestionCard({ question, answeredElsewhere }: ShownQuestion): JS
           <pre tabIndex={0}>{detail}</pre>
         </div>
       )}
-      {question.shape === 'approve' ? <Approval question={question} /> : <Fields question={question} />}
+      {question.shape === 'approve' ? (
+        <Approval {...props} question={question} />
+      ) : (
+        <Fields {...props} question={question} />
+      )}
     </section>
   );
 }

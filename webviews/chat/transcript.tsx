@@ -4,7 +4,19 @@ import { Icon } from '../controls/icon';
 import { shell } from '../shell/connect';
 import { QuestionCard } from './question-card';
 import { useStickToEnd } from './stick-to-end';
-import { attempt, busy, earlier, liveTab, loadEarlier, questions, scheduleRuns, tab, turns } from './store';
+import {
+  answer,
+  attempt,
+  busy,
+  draft,
+  earlier,
+  liveTab,
+  loadEarlier,
+  questions,
+  scheduleRuns,
+  tab,
+  turns,
+} from './store';
 import { TurnCard } from './turn-card';
 import { Welcome } from './welcome';
 
@@ -45,7 +57,13 @@ export function Transcript(): JSX.Element {
             </div>
           ))}
           {questions.value.map((shown) => (
-            <QuestionCard key={shown.question.id} {...shown} />
+            <QuestionCard
+              key={shown.question.id}
+              {...shown}
+              answer={answer}
+              attempt={attempt}
+              typing={draft.peek() !== ''}
+            />
           ))}
         </div>
       </div>

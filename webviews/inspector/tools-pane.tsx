@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import type { ToolInfo } from '../../mcp-runtime/protocol/servers';
 import type { ToolResult } from '../../mcp-runtime/protocol/transcript';
 import { CodeBlock } from '../chat/markdown/code-block';
@@ -8,11 +9,15 @@ import { AnswerView } from './answer-view';
 import { Browse } from './browse';
 import { ArgumentsForm } from './form/arguments-form';
 import { useSend } from './use-run';
-import { WidgetPane } from './widget-pane';
+import { WidgetPane } from './widget/widget-pane';
 
 function ToolDetail({ server, tool }: { server: string; tool: ToolInfo }): JSX.Element {
   const sending = useSend(server);
-  const { answer } = sending;
+  const [args, setArgs] = useState<Record<string, unknown>>({});
+  const call = (given: Record<string, unknown>): void => {
+    setArgs(given);
+    sending.send({ type: 'tool', name: tool.name, arguments: given });
+  };
   const definition = { ...tool, server: undefined, readOnly: undefined, enabled: undefined };
   return (
     <>
@@ -21,10 +26,7 @@ function ToolDetail({ server, tool }: { server: string; tool: ToolInfo }): JSX.E
         <CodeBlock code={JSON.stringify(definition, null, 2)} language="json" />
       </details>
       {!tool.enabled && <Notice level="warning" text="This tool is disabled. Enable it in Settings to call it." />}
-      <ArgumentsForm
-        schema={tool.inputSchema}
-        onSubmit={(args) => sending.send({ type: 'tool', name: tool.name, arguments: args })}
-      >
+      <ArgumentsForm schema={tool.inputSchema} onSubmit={call}>
         <Button kind="primary" submit>
           Call
         </Button>
@@ -33,8 +35,7 @@ function ToolDetail({ server, tool }: { server: string; tool: ToolInfo }): JSX.E
       <WidgetPane
         server={server}
         tool={tool}
-        args={answer?.request.arguments}
-        result={answer?.result as (ToolResult & { _meta?: Record<string, unknown> }) | undefined}
+        call={{ args, result: sending.answer?.result as ToolResult | undefined, error: sending.problem }}
       />
       <AnswerView server={server} sending={sending} />
     </>

@@ -55,6 +55,7 @@ export function browserShell(): Shell {
       if (effect.type === 'pop-tab')
         window.open(`.#tab=${effect.tab}`, '_blank', 'popup,noopener,width=420,height=600');
       if (effect.type === 'builder') goToView('builder');
+      if (effect.type === 'inspector') goToView('inspector', effect.server ? { inspect: effect.server } : undefined);
       if (effect.type === 'settings') goToView('settings', { place: effect.place });
     },
     onMessage(listener) {

@@ -14,8 +14,7 @@ const KEEP_MARGIN = '1200px';
 
 export interface WidgetProps extends Pick<FrameProps, 'request' | 'title' | 'onOpen' | 'onReport'> {
   call: WidgetCall;
-  /** Whose approvals and project apply. The Inspector has none. */
-  tab?: string;
+
   state: unknown;
   save: (memory: WidgetMemory) => Promise<void>;
   sendPrompt: (text: string) => unknown;
@@ -67,7 +66,7 @@ function WishBar({
 
 /** The one host of every widget. It holds a frame only while that is near the screen. */
 export function Widget(props: WidgetProps): JSX.Element {
-  const { request, title, call, tab, state, save, sendPrompt, overrides } = props;
+  const { request, title, call, state, save, sendPrompt, overrides } = props;
   const place = useRef<HTMLDivElement>(null);
   const [near, setNear] = useState(false);
   const [mode, setMode] = useState<DisplayMode>('inline');
@@ -90,7 +89,7 @@ export function Widget(props: WidgetProps): JSX.Element {
   );
 
   // The server is bound here, so a widget has no way to name another.
-  const { server } = request;
+  const { server, tab } = request;
   const host = (protocol: WidgetProtocol): WidgetHost => ({
     callTool: (tool, args = {}) => shell.client.request('widget:call', { tab, server, tool, args, protocol }),
     readResource: (uri) => shell.client.request('widget:read', { tab, server, uri }),
