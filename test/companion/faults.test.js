@@ -20,6 +20,8 @@ describe('a state folder in trouble', () => {
     'format.json': ['list'],
     'settings.json': ['config', 'set', 'agent.model', 'x'],
     'tabs.json': ['run', '/tab new'],
+    'builder.json': ['build', 'new'],
+    'checks/org.example.tides.json': ['call', 'tides.echo', '--save'],
     'schedules.json': ['schedule', 'add', '--prompt', 'x', '--every', '5'],
     'schedules/5c0ffee5/runs.jsonl': ['schedule', 'runs', 'Morning'],
     'schedules/5c0ffee5/agent-context.json': ['schedule', 'run', 'Morning'],

@@ -9,7 +9,7 @@ import { browserChat, installWidgets, showWidget } from '../support/widgets.js';
 /** A loopback site that notes the paths it is asked for. */
 async function site(html = '<p>A nested page</p>') {
   const asked = [];
-  const origin = await listen((request, response) => {
+  const { origin } = await listen((request, response) => {
     asked.push(request.url);
     response.writeHead(200, { 'Content-Type': 'text/html', 'Access-Control-Allow-Origin': '*' }).end(html);
   });
@@ -26,7 +26,7 @@ describe('the widget host', () => {
     const { page, chat } = await browserChat(this, box);
     await chat.send('/project new words');
     await chat.sees('Created project');
-    const widget = await showWidget(chat, '/w.show word=tide ms=2000');
+    const widget = await showWidget(chat, '/call w.show word=tide ms=2000');
     await widget.getByText('Loading tide').waitFor();
     await chat.sees('Fetching the word');
     await widget.getByText('tide, clicked 0').waitFor();
@@ -46,7 +46,9 @@ describe('the widget host', () => {
   it('gets the input while the model still writes it', async function () {
     await installWidgets(box);
     const word = `begin-${'and-on-'.repeat(40)}end`;
-    await startModel(box, ({ results }) => (results.length > 0 ? 'Shown.' : calls(['w_show', { word }])), { latency: 80 });
+    await startModel(box, ({ results }) => (results.length > 0 ? 'Shown.' : calls(['w_show', { word }])), {
+      latency: 80,
+    });
     const { page, chat } = await browserChat(this, box);
     const widget = await showWidget(chat, 'Show me');
     await widget.getByText(/^Loading begin-[and\-o]*$/).waitFor();
@@ -57,25 +59,59 @@ describe('the widget host', () => {
 
   it('V2: loads declared origins, nested frames too, and reaches nothing else', async function () {
     const [declared, other] = await Promise.all([site(), site()]);
-    const uses = ({ origin }) => `<iframe src="${origin}/frame"></iframe><img src="${origin}/image"><script src="${origin}/script"></script>`;
-    await installWidgets(box, { DECLARED: declared.origin, PAGE_FILE: box.write('page.html', `${uses(declared)}${uses(other)}<p>Ready</p>`) });
+    const uses = ({ origin }) =>
+      `<iframe src="${origin}/frame"></iframe><img src="${origin}/image"><script src="${origin}/script"></script>`;
+    await installWidgets(box, {
+      DECLARED: declared.origin,
+      PAGE_FILE: box.write('page.html', `${uses(declared)}${uses(other)}<p>Ready</p>`),
+    });
     const { page, chat, served } = await browserChat(this, box);
-    const widget = await showWidget(chat, '/w.custom');
+    const widget = await showWidget(chat, '/call w.custom');
     await widget.frameLocator('iframe >> nth=0').getByText('A nested page').waitFor();
     await widget.waitForLoadState('load');
-    const reach = (url) => widget.evaluate((to) => fetch(to).then(() => true, () => false), url);
-    assert.deepEqual(await Promise.all([declared.origin, other.origin, served.origin].map(reach)), [true, false, false]);
+    const reach = (url) =>
+      widget.evaluate(
+        (to) =>
+          fetch(to).then(
+            () => true,
+            () => false,
+          ),
+        url,
+      );
+    assert.deepEqual(await Promise.all([declared.origin, other.origin, served.origin].map(reach)), [
+      true,
+      false,
+      false,
+    ]);
     assert.deepEqual(declared.asked.sort(), ['/', '/frame', '/image', '/script']);
 
-    await assert.rejects(widget.evaluate(() => window.parent.document.title), /SecurityError/);
-    await assert.rejects(widget.evaluate(() => window.parent.sessionStorage), /SecurityError/);
-    const known = await widget.evaluate(() => JSON.stringify([window.origin, location.href, document.referrer, document.cookie, document.documentElement.outerHTML, window.openai]));
+    await assert.rejects(
+      widget.evaluate(() => window.parent.document.title),
+      /SecurityError/,
+    );
+    await assert.rejects(
+      widget.evaluate(() => window.parent.sessionStorage),
+      /SecurityError/,
+    );
+    const known = await widget.evaluate(() =>
+      JSON.stringify([
+        window.origin,
+        location.href,
+        document.referrer,
+        document.cookie,
+        document.documentElement.outerHTML,
+        window.openai,
+      ]),
+    );
     assert.ok(known.startsWith('["null"') && !known.includes(served.token));
 
     await widget.evaluate((url) => window.open(url), `${other.origin}/link`);
     await chat.sees(`Open ${other.origin}/link?`);
     await chat.button('Cancel').click();
-    const blocked = page.waitForEvent('console', (message) => /frame-src/.test(message.text()) && !/\/frame\b/.test(message.text()));
+    const blocked = page.waitForEvent(
+      'console',
+      (message) => /frame-src/.test(message.text()) && !/\/frame\b/.test(message.text()),
+    );
     await widget.evaluate((url) => void (location.href = url), `${other.origin}/leave`);
     await blocked;
     assert.deepEqual(other.asked, []);
@@ -84,18 +120,20 @@ describe('the widget host', () => {
   it("calls only its own server's open tools, and only through approvals", async function () {
     await Promise.all([installWidgets(box), box.install('raw')]);
     const { chat } = await browserChat(this, box);
-    const widget = await showWidget(chat, '/w.show word=a');
+    const widget = await showWidget(chat, '/call w.show word=a');
     await widget.getByText('a, clicked 0').waitFor();
-    const call = (name) => widget.evaluate((tool) => window.openai.callTool(tool, {}).then(({ result }) => result, String), name);
+    const call = (name) =>
+      widget.evaluate((tool) => window.openai.callTool(tool, {}).then(({ result }) => result, String), name);
     assert.equal(await call('hello'), 'hello ran');
     assert.equal(await call('app_only'), 'app_only ran');
-    for (const name of ['closed', 'pid', 'raw.pid', 'test.raw.pid', 'raw_pid']) assert.match(await call(name), /^Error: /);
+    for (const name of ['closed', 'pid', 'raw.pid', 'test.raw.pid', 'raw_pid'])
+      assert.match(await call(name), /^Error: /);
 
     const denied = call('erase');
     await chat.button('Deny').click();
     assert.match(await denied, /^Error: .*denied/i);
     const allowed = call('erase');
-    await chat.button('Allow once').click();
+    await chat.button('Allow').click();
     assert.equal(await allowed, 'erase ran');
   });
 
@@ -108,8 +146,12 @@ describe('the widget host', () => {
     const { origin } = await site(button);
     await installWidgets(box);
     const { page, chat } = await browserChat(this, box);
-    for (const [mimeType, text] of [['text/html', button], ['text/uri-list', `# A comment\n${origin}/`], ['application/vnd.mcp-ui.remote-dom+javascript; framework=react', remote]]) {
-      const frame = await showWidget(chat, `/w.embed ${JSON.stringify({ mimeType, text })}`);
+    for (const [mimeType, text] of [
+      ['text/html', button],
+      ['text/uri-list', `# A comment\n${origin}/`],
+      ['application/vnd.mcp-ui.remote-dom+javascript; framework=react', remote],
+    ]) {
+      const frame = await showWidget(chat, `/call w.embed ${JSON.stringify({ mimeType, text })}`);
       const widget = mimeType === 'text/uri-list' ? frame.frameLocator('iframe') : frame;
       await widget.getByRole('button', { name: 'Go' }).click();
       await widget.getByText('hello ran').waitFor();
@@ -128,7 +170,10 @@ describe('the widget host', () => {
     for (const index of [99, 0]) {
       await places.nth(index).scrollIntoViewIfNeeded();
       await places.nth(index).frameLocator('iframe').getByText(`word${index}, clicked 0`).waitFor();
-      await places.nth(99 - index).locator('iframe').waitFor({ state: 'detached' });
+      await places
+        .nth(99 - index)
+        .locator('iframe')
+        .waitFor({ state: 'detached' });
       assert.ok((await page.locator('iframe').count()) < 30);
     }
   });
@@ -152,9 +197,9 @@ describe('the widget host', () => {
     await page.getByRole('textbox', { name: 'Props' }).fill('{ "output": { "word": "preset" } }');
     await chat.button('Save preset').click();
     await widget.getByText('ja-JP mobile preset').waitFor();
-    await page.getByRole('tab', { name: 'State' }).click();
+    await page.getByRole('button', { name: 'State', exact: true }).click();
     await chat.sees('"seen"');
-    await page.getByRole('tab', { name: 'CSP violations (1)' }).click();
+    await page.getByRole('button', { name: 'CSP violations (1)' }).click();
     await chat.sees(`img-src blocked ${other.origin}`);
     await screenshot(page, 'inspector widget');
     assert.deepEqual(other.asked, []);

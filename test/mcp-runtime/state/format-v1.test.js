@@ -36,6 +36,13 @@ describe('a state folder of format version 1', () => {
       [['done', 'At noon.']],
     );
 
+    assert.deepEqual(tabs.get(tab.id).widgets.read(turns[2].parts[0].id).state, { zoom: 2 });
+    assert.deepEqual(
+      (await box.json('build', 'list')).map(({ id, health }) => [id, health]),
+      [['local.dice', 'not built']],
+    );
+    assert.match(await box.ok('check', 'tides'), /1 passed/);
+
     const envIn = async (...args) => JSON.parse(await box.ok('call', 'tides.launch', ...args)).env;
     const { KEY, WHO, HARBOUR } = await envIn();
     assert.deepEqual(
