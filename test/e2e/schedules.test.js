@@ -10,6 +10,7 @@ describe('Settings → Schedules', () => {
     const { page, chat } = await browserChat(this, box);
     await chat.send('/configure');
     await chat.button('Schedules').click();
+    await chat.button('New schedule').click();
     await page.getByRole('textbox', { name: 'Prompt or /command' }).fill('/ls');
     await page.getByRole('textbox', { name: 'Name' }).fill('Look around');
     await page.getByLabel('Minutes between fires').fill('90');

@@ -9,7 +9,12 @@ import { until } from '../support/wait.js';
 
 const OFFICIAL = ['basic-react', 'budget-allocator', 'cohort-heatmap', 'system-monitor'];
 const sees = (widget, text) => widget.getByText(text).first().waitFor();
-const click = (widget, name) => widget.getByRole('button', { name }).click();
+
+async function click(widget, name) {
+  // A frame moves when it gets its own height, and a click aimed before that would miss.
+  await until(() => widget.locator('html').evaluate(() => window.innerHeight !== 240), 'the height');
+  await widget.getByRole('button', { name }).click();
+}
 
 async function changes(locator, act) {
   const before = await locator.innerText();
@@ -30,8 +35,9 @@ const APPS = {
   },
   async '/call cohort-heatmap.get-cohort-data'(widget) {
     await sees(widget, 'M11');
-    await widget.getByRole('combobox').last().selectOption('weekly');
-    await sees(widget, 'W11');
+    // The server makes up new figures at each call.
+    const row = widget.getByText(/^\d,\d{3}$/).first();
+    await changes(row, () => widget.getByRole('combobox').last().selectOption('weekly'));
   },
   async '/call system-monitor.get-system-info'(widget) {
     await click(widget, 'Stop');

@@ -18,7 +18,7 @@ describe('three processes that write state, killed at random moments', function 
     const { studio } = box;
     await box.install('raw');
     await studio.projects.ensure('shared');
-    const writer = await bundle(box, join(import.meta.dirname, 'writer.js'));
+    const writer = await bundle(box, join(import.meta.dirname, '..', 'fixtures', 'state-writer.js'));
     const moments = fc.sample(fc.nat(150), { numRuns: KILLS, unbiased: true }).entries();
     const acknowledged = [];
 

@@ -2,7 +2,7 @@ import { AppBridge, PostMessageTransport, type McpUiHostContext } from '@modelco
 import { LIMITS } from '../../mcp-runtime/protocol/limits';
 import { resultText } from '../../mcp-runtime/protocol/result-text';
 import type { ToolResult } from '../../mcp-runtime/protocol/transcript';
-import { asRecord, DISPLAY_MODES, type StartAdapter, type WidgetInputs } from './adapter';
+import { asRecord, DISPLAY_MODES, onMessageFrom, type StartAdapter, type WidgetInputs } from './adapter';
 
 type BridgeResult = Parameters<AppBridge['sendToolResult']>[0];
 type Contents = Awaited<ReturnType<NonNullable<AppBridge['onreadresource']>>>['contents'];
@@ -101,6 +101,11 @@ export const startMcpApps: StartAdapter = (frame, host, first) => {
   bridge.onsetviewstate = ({ state }) => host.saveState(state).then(done);
   bridge.onrequestdisplaymode = ({ mode }) => Promise.resolve({ mode: host.setDisplayMode(mode) });
   bridge.onsizechange = ({ height }) => host.setHeight(height);
+  // mcp-use sends null for no arguments, which the bridge would refuse. This listener sees the message first.
+  const stopMending = onMessageFrom(frame, ({ method, params }) => {
+    if (method === 'tools/call' && asRecord(params).arguments === null)
+      Object.assign(params as object, { arguments: {} });
+  });
   void bridge.connect(new PostMessageTransport(frame, frame));
 
   return {
@@ -108,6 +113,9 @@ export const startMcpApps: StartAdapter = (frame, host, first) => {
       inputs = next;
       catchUp();
     },
-    close: () => void bridge.close(),
+    close() {
+      stopMending();
+      void bridge.close();
+    },
   };
 };

@@ -20,9 +20,10 @@ export interface FrameProps {
 }
 
 async function adaptersFor({ protocol }: WidgetPage): Promise<StartAdapter[]> {
-  if (protocol === 'openai') return [startOpenAi];
-  // MCP-UI's servers now send the MCP Apps type, with widgets that may still post the older messages.
-  return protocol === 'mcp-ui' ? [startMcpUi] : [(await import('./mcp-apps')).startMcpApps, startMcpUi];
+  if (protocol === 'mcp-ui') return [startMcpUi];
+  // Widgets mix protocols: mcp-use calls tools as an MCP App even beside `window.openai`, and MCP-UI's servers send
+  // the MCP Apps type with pages that still post the older messages.
+  return [(await import('./mcp-apps')).startMcpApps, protocol === 'openai' ? startOpenAi : startMcpUi];
 }
 
 /** One life of a widget's page: a frame with an opaque origin, and the adapter for its protocol. */
