@@ -19,6 +19,7 @@ export const toolInfoSchema = z.looseObject({
   name: z.string(),
   description: z.string(),
   inputSchema: z.record(z.string(), z.unknown()),
+  _meta: z.record(z.string(), z.unknown()).optional(),
   readOnly: z.boolean(),
   enabled: z.boolean(),
 });

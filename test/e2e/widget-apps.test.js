@@ -106,7 +106,7 @@ describe('widgets written for other hosts', function () {
     const chat = await newChat();
     await tryAll('vscode', page, chat);
     await chat.send('/inspect app-demo');
-    await tryInspector(await frameWith('text=Installed MCP'));
+    await tryInspector(await frameWith('nav[aria-label=Panes]'));
     await screenshot(page, 'vscode inspector');
   });
 });

@@ -96,7 +96,7 @@ describe('the widget host', () => {
     const known = await widget.evaluate(() =>
       JSON.stringify([
         window.origin,
-        location.href,
+        window.location.href,
         document.referrer,
         document.cookie,
         document.documentElement.outerHTML,
@@ -112,7 +112,7 @@ describe('the widget host', () => {
       'console',
       (message) => /frame-src/.test(message.text()) && !/\/frame\b/.test(message.text()),
     );
-    await widget.evaluate((url) => void (location.href = url), `${other.origin}/leave`);
+    await widget.evaluate((url) => void (window.location.href = url), `${other.origin}/leave`);
     await blocked;
     assert.deepEqual(other.asked, []);
   });
