@@ -18,6 +18,8 @@ export class ChatPanels implements vscode.Disposable {
   readonly #serializer: vscode.Disposable;
   /** The tab that last lost its panel and stayed open. */
   #hidden?: string;
+  /** The last close. A new chat waits for it, so that it can take the name that is freed. */
+  #closing?: Promise<void>;
   #disposed = false;
 
   constructor(
@@ -36,6 +38,7 @@ export class ChatPanels implements vscode.Disposable {
   }
 
   async openNew(): Promise<StudioPanel> {
+    await this.#closing;
     return this.#show(await this.client.request('tabs:create', {}));
   }
 
@@ -104,7 +107,7 @@ export class ChatPanels implements vscode.Disposable {
     panel.onDidDispose(() => {
       if (!this.#panels.delete(id) || this.#disposed) return;
       if (this.#popped.delete(id)) this.#hidden = id;
-      else this.client.request('tab:close', { tab: id }).catch(() => undefined);
+      else this.#closing = this.client.request('tab:close', { tab: id }).catch(() => undefined);
     });
     return chat;
   }

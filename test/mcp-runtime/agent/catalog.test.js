@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { loadCatalog } from '../../../mcp-runtime/agent/catalog';
 import { fixedTools } from '../../../mcp-runtime/agent/fixed-tools';
 import { runCalls } from '../../../mcp-runtime/agent/run-calls';
+import { ScratchConversation } from '../../../mcp-runtime/chat/conversation';
 import { systemPrompt } from '../../../mcp-runtime/agent/system-prompt';
 import { indexTools } from '../../../mcp-runtime/agent/tool-search';
 import { userCaller } from '../../../mcp-runtime/calls/caller';
@@ -158,7 +159,7 @@ describe("the agent's catalog", () => {
 
   it('bounds the instructions, leaving each server a share', () => {
     const tools = NOUNS.map((name) => ({ server: { name, instructions: 'Obey. '.repeat(100_000) } }));
-    const prompt = systemPrompt({ studio: box.studio }, tools);
+    const prompt = systemPrompt({ studio: box.studio, conversation: new ScratchConversation() }, tools);
     assert.ok(prompt.length < 18_000);
     assert.equal(prompt.match(/^\w+: "Obey/gm).length, NOUNS.length);
   });
