@@ -12,6 +12,7 @@ import { ChatPanels } from './chat-panels';
 import type { Editor } from './editor';
 import { registerEditorChat } from './editor-chat';
 import { editorModels } from './editor-models';
+import { registerFloatingWidget } from './floating-widget';
 import { registerManifestEditing } from './manifest-editing';
 import { registerPalette } from './palette';
 import { registerProjectsView } from './projects-view';
@@ -26,6 +27,7 @@ const FEATURES = [
   registerServersView,
   registerBuilderView,
   registerBuildOnSave,
+  registerFloatingWidget,
   registerManifestEditing,
   registerProjectsView,
   registerSchedulesView,

@@ -1,6 +1,7 @@
 import type { Model } from './agent/model';
 import type { Command } from './commands/command';
 import type { Mcp } from './install/installed';
+import type { FloatingChange, FloatingState, PanelAction } from './protocol/floating';
 import type { Handlers } from './session/handler';
 import type { Studio } from './studio';
 
@@ -24,7 +25,9 @@ export interface Host {
   /** The workspace's folders, while the editor does not trust them. Nothing is imported or installed from these. */
   untrustedFolders?(): string[];
   /** Shows or hides the chat, where this shell has one to move. Returns whether it is visible then. */
-  movePanel?(action: 'show' | 'hide' | 'toggle'): Promise<boolean>;
+  movePanel?(action: PanelAction): Promise<boolean>;
+  /** Set in the one process that has the floating window. */
+  changeFloating?(change: FloatingChange): FloatingState;
   /** The editor's own models. */
   models?: {
     list(): Promise<{ id: string; name: string }[]>;

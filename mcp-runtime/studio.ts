@@ -78,7 +78,7 @@ export class Studio {
         () => this.events.emit('builds:changed', {}),
       ),
       pollChanges(
-        () => [this.settings.file, this.vault.file].map(fileStamp).join(),
+        () => [this.settings.file, this.vault.file, this.state.path('mobile-pairings.json')].map(fileStamp).join(),
         () => this.events.emit('settings:changed', {}),
       ),
       pollChanges(() => this.installed.stamp(), serversChanged),

@@ -10,6 +10,14 @@ const PLATFORMS = [
   'win32-arm64-msvc',
   'win32-x64-msvc',
 ];
+const RECORDERS = {
+  'darwin-arm64': 'mac/arm64',
+  'darwin-x64': 'mac/x86_64',
+  'linux-arm64': 'raspberry-pi/cortex-a53-aarch64',
+  'linux-x64': 'linux/x86_64',
+  'win32-arm64': 'windows/arm64',
+  'win32-x64': 'windows/amd64',
+};
 const PACKAGES = PLATFORMS.map((platform) => `@napi-rs/keyring-${platform}`);
 
 /** npm installs only this machine's binary. The others come the same way, checked against the project's lock file. */
@@ -34,6 +42,10 @@ function fetchOthers() {
 export function copyAddons({ everyPlatform }) {
   const target = join(root, 'dist', 'native');
   mkdirSync(target, { recursive: true });
+  for (const [platform, folder] of Object.entries(RECORDERS)) {
+    const source = join(root, 'node_modules', '@picovoice', 'pvrecorder-node', 'lib', folder, 'pv_recorder.node');
+    copyFileSync(source, join(target, `pv_recorder.${platform}.node`));
+  }
   const modules = everyPlatform ? fetchOthers() : join(root, 'node_modules');
   const scope = join(modules, '@napi-rs');
   for (const name of readdirSync(scope).filter((each) => each.startsWith('keyring-'))) {

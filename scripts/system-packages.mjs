@@ -13,6 +13,17 @@ const NEEDED = [
   { commands: ['gh'], packages: ['gh'] },
   { commands: ['openssl'], packages: ['openssl'] },
   { commands: ['gnome-keyring-daemon'], packages: ['gnome-keyring'], given: process.platform !== 'linux' },
+  { commands: ['Xvfb'], packages: ['xvfb'], given: process.platform !== 'linux' },
+  {
+    commands: ['xcompmgr'],
+    packages: ['xcompmgr', 'openbox', 'xdotool', 'x11-utils', 'imagemagick', 'libwebkit2gtk-4.1-0', 'libxdo3'],
+    given: process.platform !== 'linux',
+  },
+  {
+    commands: ['pocketsphinx_continuous'],
+    packages: ['pocketsphinx', 'pocketsphinx-en-us', 'pulseaudio', 'pulseaudio-utils', 'espeak-ng'],
+    given: process.platform !== 'linux',
+  },
   { commands: ['dbus-daemon'], packages: ['dbus'], given: process.platform !== 'linux' },
 ];
 

@@ -233,6 +233,11 @@ export function createProgram(): Command {
       invoke(import('./commands/serve'), ({ serve }, invocation) => serve(invocation, port)),
     );
 
+  program
+    .command('widget')
+    .description('show the floating button and its panel')
+    .action(() => invoke(import('./commands/widget'), ({ widget }, invocation) => widget(invocation)));
+
   // Set last, as subcommands inherit what is set before them.
   return program.allowExcessArguments().action(() => {
     const [unknown] = program.args;

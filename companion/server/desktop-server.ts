@@ -33,7 +33,7 @@ export async function startDesktopServer(studio: Studio, wantedPort: number): Pr
       studio.widgetPages.serve(request, response);
     else void listener(request, response);
   });
-  const closeSockets = acceptSockets(studio, server, ({ headers }, given) => {
+  const sockets = acceptSockets(studio, server, ({ headers }, given) => {
     if (!isLocalRequest(headers)) return 403;
     return sameToken(given, token) ? { kind: 'desktop', attended: true } : failures.record();
   });
@@ -42,7 +42,7 @@ export async function startDesktopServer(studio: Studio, wantedPort: number): Pr
     port,
     url: `http://${LOOPBACK}:${port}/?token=${token}`,
     close() {
-      closeSockets();
+      sockets.close();
       return closeListener(server);
     },
   };

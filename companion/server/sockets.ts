@@ -2,7 +2,7 @@ import { STATUS_CODES, type IncomingMessage, type Server } from 'node:http';
 import { WebSocketServer, type WebSocket } from 'ws';
 import type { ClientInfo } from '../../mcp-runtime/calls/caller';
 import { LIMITS } from '../../mcp-runtime/protocol/limits';
-import { SOCKET_PROTOCOL } from '../../mcp-runtime/protocol/shell';
+import { SOCKET_PROTOCOL, SOCKET_REVOKED } from '../../mcp-runtime/protocol/shell';
 import { openSession } from '../../mcp-runtime/session/session';
 import type { Studio } from '../../mcp-runtime/studio';
 
@@ -14,6 +14,8 @@ export type Admit = (request: IncomingMessage, token: string | undefined) => Cli
 function serve(studio: Studio, client: ClientInfo, socket: WebSocket): void {
   const session = openSession(studio, client, (message) => socket.send(JSON.stringify(message)));
   socket.on('message', (data: Buffer) => {
+    // A revoked client could hold the closing handshake open, and go on sending.
+    if (socket.readyState !== socket.OPEN) return;
     try {
       session.receive(JSON.parse(data.toString()));
     } catch {
@@ -24,8 +26,15 @@ function serve(studio: Studio, client: ClientInfo, socket: WebSocket): void {
   socket.on('error', () => undefined).on('close', () => session.close());
 }
 
-/** Speaks the protocol over WebSockets on `server`. Returns the function that ends them all. */
-export function acceptSockets(studio: Studio, server: Server, admit: Admit): () => void {
+interface Sockets {
+  /** Signs out those whose token has been withdrawn. */
+  revoke(isWithdrawn: (token?: string) => boolean): void;
+  close(): void;
+}
+
+/** Speaks the protocol over WebSockets on `server`. */
+export function acceptSockets(studio: Studio, server: Server, admit: Admit): Sockets {
+  const tokens = new WeakMap<WebSocket, string | undefined>();
   const sockets = new WebSocketServer({
     noServer: true,
     maxPayload: LIMITS.clientMessageBytes,
@@ -34,15 +43,23 @@ export function acceptSockets(studio: Studio, server: Server, admit: Admit): () 
   server.on('upgrade', (request, connection, head) => {
     connection.on('error', () => undefined);
     const offered = request.headers['sec-websocket-protocol']?.split(/\s*,\s*/);
-    const client = admit(
-      request,
-      offered?.find((protocol) => protocol !== SOCKET_PROTOCOL),
-    );
+    const token = offered?.find((protocol) => protocol !== SOCKET_PROTOCOL);
+    const client = admit(request, token);
     if (typeof client === 'number')
       connection.end(`HTTP/1.1 ${client} ${STATUS_CODES[client] ?? ''}\r\nConnection: close\r\n\r\n`);
-    else sockets.handleUpgrade(request, connection, head, (socket) => serve(studio, client, socket));
+    else
+      sockets.handleUpgrade(request, connection, head, (socket) => {
+        tokens.set(socket, token);
+        serve(studio, client, socket);
+      });
   });
-  return () => {
-    for (const socket of sockets.clients) socket.terminate();
+  return {
+    revoke(isWithdrawn) {
+      for (const socket of sockets.clients)
+        if (isWithdrawn(tokens.get(socket))) socket.close(SOCKET_REVOKED, 'Revoked.');
+    },
+    close() {
+      for (const socket of sockets.clients) socket.terminate();
+    },
   };
 }

@@ -1,9 +1,6 @@
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { getCookie, setCookie } from 'hono/cookie';
-import { getMimeType } from 'hono/utils/mime';
 import {
   bearerToken,
   isLocalRequest,
@@ -11,8 +8,8 @@ import {
   sameToken,
   type FailedAttempts,
 } from '../../mcp-runtime/listeners/guard';
-import { pageHtml, pagePolicy, VIEWS } from '../../mcp-runtime/session/page';
-import { WIDGET_PATH } from '../../mcp-runtime/widgets/pages';
+import { VIEWS } from '../../mcp-runtime/session/page';
+import { interfaceRoutes } from './interface-routes';
 
 type WebApp = Hono<{ Bindings: HttpBindings }>;
 
@@ -37,21 +34,6 @@ export function webApp(root: string, token: string, failures: FailedAttempts): W
     return next();
   });
 
-  app.get('/', (context) => {
-    const nonce = newToken();
-    const host = context.req.header('host') ?? '';
-    // frame-src also stops a widget from taking its own frame to another address.
-    const allowed = [`connect-src ws://${host}`, `frame-src http://${host}${WIDGET_PATH}`, "frame-ancestors 'none'"];
-    context.header('Content-Security-Policy', pagePolicy(nonce, "'self'", allowed));
-    const view = VIEWS.find((name) => name === context.req.query('view')) ?? 'chat';
-    return context.html(pageHtml({ view, assets: 'assets', nonce, data: { shell: 'browser', widgets: WIDGET_PATH } }));
-  });
-
-  app.get('/assets/:name{[\\w-]+\\.\\w+}', async (context) => {
-    const name = context.req.param('name');
-    const body = await readFile(join(root, 'dist', 'webviews', name)).catch(() => undefined);
-    return body ? context.body(body, 200, { 'Content-Type': getMimeType(name) ?? 'text/plain' }) : context.notFound();
-  });
-
+  app.route('/', interfaceRoutes(root, { views: VIEWS.filter((view) => view !== 'pair') }));
   return app;
 }

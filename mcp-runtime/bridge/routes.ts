@@ -3,12 +3,14 @@ import * as z from 'zod';
 import { anySignal, cancelled } from '../calls/abort';
 import { bearerToken, FailedAttempts, isLocalRequest } from '../listeners/guard';
 import { failureOf, StudioError } from '../protocol/errors';
+import type { PanelAction } from '../protocol/floating';
 import { LIMITS } from '../protocol/limits';
 import { outsideQuestionSchema, toAsk } from '../questions/outside-question';
 import { checkShape } from '../state/check-shape';
 import { parseJson } from '../state/parse-json';
 import type { Studio } from '../studio';
 import type { BridgeGuest } from './bridge';
+import { changeFloating } from './floating';
 
 type Route = (studio: Studio, request: { guest: BridgeGuest; body: unknown; signal: AbortSignal }) => Promise<object>;
 
@@ -16,8 +18,11 @@ const read = <T>(schema: z.ZodType<T>, body: unknown): T =>
   checkShape(schema, body, { source: 'The request', code: 'invalid_input' });
 
 const panel =
-  (action: 'show' | 'hide' | 'toggle'): Route =>
-  async ({ host }) => ({ visible: (await host.movePanel?.(action)) ?? false });
+  (action: PanelAction): Route =>
+  async (studio) => ({
+    visible:
+      (await studio.host.movePanel?.(action)) ?? (await changeFloating(studio, { panel: action }))?.visible ?? false,
+  });
 
 const ROUTES = new Map<string, Route>([
   ['/panel/show', panel('show')],
@@ -25,9 +30,13 @@ const ROUTES = new Map<string, Route>([
   ['/panel/toggle', panel('toggle')],
   [
     '/fab/move',
-    (_, { body }) => {
-      read(z.object({ x: z.number(), y: z.number() }), body);
-      return Promise.resolve({ moved: false, message: 'No floating window is running.' });
+    async (studio, { body }) => {
+      const state = await changeFloating(studio, { button: read(z.object({ x: z.number(), y: z.number() }), body) });
+      if (state && !state.windowed) return { moved: true };
+      return {
+        moved: false,
+        message: state ? 'Studio is an ordinary window now, and has no button.' : 'No floating window is running.',
+      };
     },
   ],
   [

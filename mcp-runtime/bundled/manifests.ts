@@ -4,7 +4,10 @@ import { checkManifest } from '../manifest/read-manifest';
 import type { ManifestInput } from '../manifest/schema';
 import { VERSION } from '../version';
 
-interface Bundled extends Pick<ManifestInput, 'id' | 'name' | 'description' | 'permissions' | 'quick_commands'> {
+interface Bundled extends Pick<
+  ManifestInput,
+  'id' | 'name' | 'description' | 'permissions' | 'storage' | 'quick_commands'
+> {
   script: string;
   env?: Record<string, string>;
 }
@@ -36,6 +39,59 @@ const BUNDLED: Bundled[] = [
         arg_key: 'query',
         args: { path: '.' },
         context_requirements: [{ key: 'query', label: 'Name', required: true }],
+      },
+    ],
+  },
+  {
+    id: 'dev.mcpwidget.chrome',
+    name: 'Chrome',
+    description: 'Opens and lists tabs in Chrome.',
+    script: 'chrome.js',
+    env: { CHROME_DEBUG_PORT: '${storage.debug_port:-}', CHROME_SEARCH_URL: '${storage.search_url}' },
+    storage: [
+      {
+        key: 'search_url',
+        type: 'text',
+        label: 'Search address, up to the words',
+        default: 'https://www.google.com/search?q=',
+      },
+      { key: 'debug_port', type: 'text', label: 'Debugging port of a Chrome that you start yourself' },
+    ],
+    quick_commands: [
+      {
+        trigger: 'open',
+        description: 'Open an address in Chrome',
+        tool: 'open',
+        arg_key: 'url',
+        context_requirements: [{ key: 'url', label: 'Address', required: true }],
+      },
+      {
+        trigger: 'search',
+        description: 'Search the web in Chrome',
+        tool: 'search',
+        arg_key: 'query',
+        context_requirements: [{ key: 'query', label: 'Words', required: true }],
+      },
+      { trigger: 'tabs', description: "List Chrome's tabs", tool: 'list_tabs' },
+    ],
+  },
+  {
+    id: 'dev.mcpwidget.core',
+    name: 'Studio Core',
+    description: "Shows, hides and moves Studio's own panel and button.",
+    script: 'core.js',
+    quick_commands: [
+      { trigger: 'panel_show', description: 'Show the panel', tool: 'panel_show' },
+      { trigger: 'panel_hide', description: 'Hide the panel', tool: 'panel_hide' },
+      { trigger: 'panel_toggle', description: 'Show or hide the panel', tool: 'panel_toggle' },
+      {
+        trigger: 'fab',
+        description: 'Move the floating button',
+        tool: 'fab_move',
+        context_requirements: [
+          { key: 'x', label: 'From the left', type: 'number', required: true },
+          { key: 'y', label: 'From the top', type: 'number', required: true },
+        ],
       },
     ],
   },

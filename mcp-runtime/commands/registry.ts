@@ -16,6 +16,7 @@ import { project } from './builtin/project';
 import { read } from './builtin/read';
 import { schedule } from './builtin/schedule';
 import { clear, hide, quit, tab } from './builtin/tab';
+import { transparency } from './builtin/transparency';
 import type { Command } from './command';
 import { didYouMean } from './did-you-mean';
 import { promptCommands } from './quick/prompt-command';
@@ -40,6 +41,7 @@ const OWN: Command[] = [
   tab,
   schedule,
   clear,
+  transparency,
   hide,
   quit,
 ];
@@ -50,7 +52,10 @@ export function builtInCommands({ builder }: Pick<Host, 'builder'>): Command[] {
 }
 
 function mcpCommands(studio: Studio): Command[] {
-  const mcps = studio.installed.enabled();
+  // What a person has installed keeps its /search or /open against a bundled MCP's.
+  const mcps = [...studio.installed.enabled()].sort(
+    (a, b) => Number(a.kind === 'bundled') - Number(b.kind === 'bundled'),
+  );
   return [...mcps.flatMap(quickCommands), ...mcps.flatMap((mcp) => promptCommands(studio, mcp))];
 }
 

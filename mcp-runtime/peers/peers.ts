@@ -30,6 +30,11 @@ export class Peers {
     void this.all();
   }
 
+  /** Resolves once other Studios can find this one. */
+  async ready(): Promise<void> {
+    await this.#listening;
+  }
+
   async all(): Promise<PeerLink[]> {
     const others = readAnnouncements(this.studio.state.path('run')).filter(({ id }) => id !== this.id);
     return (await Promise.all(others.map(({ id }) => this.#link(id)))).filter((link) => link !== undefined);

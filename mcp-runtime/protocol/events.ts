@@ -22,6 +22,9 @@ export const EVENTS = {
   notice: z.object({ text: z.string() }),
   'schedules:changed': z.object({}),
   'schedule:ran': z.object({ schedule: z.string(), name: z.string(), run: runSchema.pick({ id: true, status: true }) }),
+  /** For the one client that is listening. */
+  'voice:ready': z.object({}),
+  'voice:heard': z.object({ text: z.string() }),
   'builds:changed': z.object({}),
   'settings:changed': z.object({}),
   'servers:changed': z.object({}),

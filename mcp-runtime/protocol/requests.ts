@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { buildInfoSchema } from './builds';
+import { floatingChangeSchema, floatingStateSchema } from './floating';
 import { INSPECTOR_REQUESTS } from './inspector';
 import { LIMITS } from './limits';
 import { answerSchema } from './questions';
@@ -134,6 +135,27 @@ export const REQUESTS = {
   'builder:remove': request(thisMachine, ofBuild, nothing),
 
   ...INSPECTOR_REQUESTS,
+
+  /** Undefined where this process has no floating window. */
+  'window:change': request(thisMachine, floatingChangeSchema.shape, floatingStateSchema.optional()),
+
+  'phones:list': request(
+    thisMachine,
+    {},
+    z.object({
+      enabled: z.boolean(),
+      url: z.string().optional(),
+      port: z.number(),
+      devices: z.array(z.object({ id: z.string(), name: z.string(), paired_at: z.string() })),
+    }),
+  ),
+  'phones:configure': request(thisMachine, { enabled: z.boolean(), url: z.string(), port: z.number() }, nothing),
+  'phones:invite': request(thisMachine, {}, z.object({ link: z.string(), expires_at: z.string() })),
+  'phones:revoke': request(thisMachine, { device: z.string() }, nothing),
+
+  /** Records on this machine, and answers when that has ended. Phrases arrive as `voice:heard`. */
+  'voice:listen': request(thisMachine, { always: z.boolean() }, nothing),
+  'voice:stop': request(thisMachine, {}, nothing),
 
   'agent:settings': request(thisMachine, {}, agentSettingsSchema),
   'agent:configure': request(thisMachine, { values: z.record(z.string(), z.string()) }, nothing),

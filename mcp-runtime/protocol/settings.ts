@@ -4,7 +4,7 @@ import { serverInfoSchema } from './servers';
 
 /** Where Settings opens. */
 export const settingsPlaceSchema = z.object({
-  section: z.enum(['agent', 'servers', 'schedules']),
+  section: z.enum(['agent', 'servers', 'schedules', 'mobile']),
   schedule: z.string().optional(),
   run: z.string().optional(),
   server: z.string().optional(),

@@ -18,3 +18,6 @@ export type ShellMessage = Draft | { place: SettingsPlace } | { inspect: string 
 
 /** The WebSocket subprotocol. A browser can set no header, so the token travels as a second one. */
 export const SOCKET_PROTOCOL = 'mcp-studio';
+
+/** The close code for a device that is no longer paired. */
+export const SOCKET_REVOKED = 4401;

@@ -1,4 +1,4 @@
-export const VIEWS = ['chat', 'settings', 'builder', 'inspector'] as const;
+export const VIEWS = ['chat', 'settings', 'builder', 'inspector', 'button', 'pair'] as const;
 export type View = (typeof VIEWS)[number];
 
 export interface PageOptions {
@@ -41,7 +41,7 @@ export function pageHtml({ view, assets, nonce, data, policy }: PageOptions): st
     ${policy ? `<meta http-equiv="Content-Security-Policy" content="${escapeHtml(policy)}">` : ''}
     <meta name="viewport" content="width=device-width, initial-scale=1">
     <title>MCP Studio</title>
-    <link rel="icon" href="data:,">
+    ${data.phone ? '<link rel="manifest" href="app.webmanifest"><link rel="icon" href="icon.svg">' : '<link rel="icon" href="data:,">'}
     <link rel="stylesheet" href="${escapeHtml(assets)}/${view}.css">
   </head>
   <body${attributes.join('')}>

@@ -31,6 +31,11 @@ export interface Session {
   close(): void;
 }
 
+async function handlersOnDemand(method: string): Promise<Partial<Handlers>> {
+  if (method.startsWith('inspector:')) return (await import('./inspector-handlers')).inspectorHandlers;
+  return /^(window|phones|voice):/.test(method) ? (await import('./companion-handlers')).companionHandlers : {};
+}
+
 async function dispatch(context: RequestContext, { method, params }: RequestMessage): Promise<unknown> {
   if (!Object.hasOwn(REQUESTS, method)) throw new StudioError('not_found', `There is no request named ${method}.`);
   const request: { clients: string[]; params: z.ZodType } = REQUESTS[method as Method];
@@ -43,7 +48,7 @@ async function dispatch(context: RequestContext, { method, params }: RequestMess
     const tab = await context.studio.tabs.open(checked.tab);
     if (tab instanceof RemoteTab) return tab.link.client.request(method as Method, checked as never, context.client);
   }
-  const onDemand = method.startsWith('inspector:') ? (await import('./inspector-handlers')).inspectorHandlers : {};
+  const onDemand = await handlersOnDemand(method);
   const handler = { ...HANDLERS, ...onDemand, ...context.studio.host.builder?.handlers }[method as Method];
   if (!handler) throw new StudioError('not_found', `This Studio does not offer ${method}.`);
   return handler(context, checked as never);

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { StudioError, systemCode } from '../protocol/errors';
 import { formatBytes } from '../protocol/limits';
@@ -10,16 +11,45 @@ function utf16Order([first, second]: Uint8Array): 'utf-16le' | 'utf-16be' | unde
   return undefined;
 }
 
+const UTF8_SEQUENCES = /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)/;
+
+// Without `stream`, Node 20 takes a Latin-1 shortcut that loses the euro sign and curly quotes.
+const windows1252 = (bytes: Uint8Array): string => new TextDecoder('windows-1252').decode(bytes, { stream: true });
+
+/** A file that is not valid UTF-8 is either that with a stray byte pasted in, or Windows-1252 throughout. */
+function decodeInvalid(bytes: Uint8Array): string {
+  // Every second piece is valid UTF-8.
+  const pieces = Buffer.from(bytes)
+    .toString('latin1')
+    .split(UTF8_SEQUENCES)
+    .map((piece) => Buffer.from(piece, 'latin1'));
+  const highBytes = (parity: number): number =>
+    pieces.reduce(
+      (sum, piece, index) => sum + (index % 2 === parity ? piece.filter((byte) => byte > 0x7f).length : 0),
+      0,
+    );
+  if (highBytes(1) < 2 * highBytes(0)) return windows1252(bytes);
+  return pieces.map((piece, index) => (index % 2 === 1 ? piece.toString() : windows1252(piece))).join('');
+}
+
+/** No Western word has five accented letters in a row, and a Russian or Chinese one in its own code page does. */
+function refuseOtherCodePages(file: string, bytes: Buffer): void {
+  if (utf16Order(bytes) || isUtf8(bytes)) return;
+  const text = bytes.toString('latin1');
+  const run = [...text.matchAll(/[\xa1-\xff][\x80-\xff]{4,}/g)].find(([word]) => !isUtf8(Buffer.from(word, 'latin1')));
+  if (!run) return;
+  const line = text.slice(0, run.index).split('\n').length;
+  throw new StudioError(
+    'damaged_file',
+    `${file}, line ${line}: this text is in a code page that Studio cannot tell. Save the file as UTF-8.`,
+  );
+}
+
 /** Decodes UTF-8 or UTF-16, with or without a byte-order mark, and anything else as Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
   const order = utf16Order(bytes);
   if (order) return new TextDecoder(order).decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // Without `stream`, Node 20 takes a Latin-1 shortcut that loses the euro sign and curly quotes.
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
-  }
+  return isUtf8(bytes) ? new TextDecoder().decode(bytes) : decodeInvalid(bytes);
 }
 
 /** The text of a file as people save it, or undefined where there is no such file. */
@@ -31,7 +61,10 @@ export function readText(file: string, maxBytes: number): string | undefined {
       const sizes = `${formatBytes(stats.size)}, and the limit is ${formatBytes(maxBytes)}`;
       throw new StudioError('damaged_file', `${file} is too large: ${sizes}.`);
     }
-    return decodeText(readFileSync(file));
+    const bytes = readFileSync(file);
+    // In a log of lines, a line that a crash cut short must cost that line only.
+    if (!file.endsWith('.jsonl')) refuseOtherCodePages(file, bytes);
+    return decodeText(bytes);
   } catch (error) {
     if (systemCode(error) === 'ENOENT' || systemCode(error) === 'ENOTDIR') return undefined;
     throw fileError('read', file, error);

@@ -26,6 +26,13 @@ export const SETTINGS = {
     .describe('Ask for every tool, for all but read-only ones, or never'),
   'servers.timeout_seconds': seconds.default(60).describe('How long a call may go without progress'),
   'servers.idle_seconds': seconds.default(600).describe('How long an unused server keeps running'),
+  transparency: z.int().min(0).max(100).default(95).describe("The floating panel's opacity, in percent"),
+  'voice.command': z.string().optional().describe('A command that prints the words in the WAV {file}'),
+  'voice.url': address.optional().describe('An OpenAI-compatible address that transcribes'),
+  'voice.model': z.string().default('whisper-1').describe('The model at that address'),
+  'mobile.enabled': z.boolean().default(false).describe('Whether paired phones are let in'),
+  'mobile.url': address.optional().describe('The address of your tunnel'),
+  'mobile.port': z.int().min(1).max(65_535).default(7823).describe('The local port that the tunnel points at'),
   'gallery.url': address
     .default('https://rpieterse.github.io/mcp-studio-releases/gallery.json')
     .describe("The gallery's list"),
@@ -95,7 +102,9 @@ export class Settings {
       const key = settingKey(name);
       const text = typed.trim();
       if (text === '') return [key, undefined];
-      const value = SETTINGS[key].safeParse(text).success ? text : (parseNumber(text) ?? text);
+      const value = SETTINGS[key].safeParse(text).success
+        ? text
+        : (parseNumber(text) ?? z.stringbool().safeParse(text).data ?? text);
       return [key, check(key, value, `Cannot use "${text}"`)];
     });
     await files.update(this.file, (contents) => {

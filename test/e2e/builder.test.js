@@ -30,11 +30,13 @@ describe('the Builder, on its surfaces', function () {
       await tree.getByRole('treeitem', { name }).first().click();
     await palette('View: Move Editor into Next Group');
     const folder = box.inState('built', 'local.hello');
-    const source = box.read(join(folder, 'src/tools.ts'));
+    // Short, as the editor takes it a character at a time.
+    const source =
+      "import * as z from 'zod'; export const registerTools = (server: any) => server.tool('greet', { name: z.string() }, ({ name }: any) => ({ content: [{ type: 'text', text: `Hello, ${name}!` }] }));";
     async function save(text) {
       await page.locator('.editor-instance .monaco-editor').click();
       await page.keyboard.press('Control+A');
-      await page.keyboard.insertText(text.replaceAll(/^ *\/[/*].*\n/gm, '').replaceAll('\n', ' '));
+      await page.keyboard.insertText(text);
       await page.keyboard.press('Control+S');
     }
     await save(source.replace('${name}!', '${name}, from the edit!'));

@@ -4,8 +4,9 @@ import { IconButton } from '../controls/button';
 import { isEnter } from '../controls/field-input';
 import { Icon } from '../controls/icon';
 import { shell } from '../shell/connect';
+import { VoiceButtons } from '../voice/voice-buttons';
 import { CompletionList, LIST_ID, optionId, useCompletions } from './completions';
-import { busy, draft, questions, send, stop, tab, turns } from './store';
+import { attempt, busy, draft, liveTab, questions, send, stop, tab, turns } from './store';
 
 const NONE = -1;
 
@@ -34,8 +35,9 @@ export function Composer(): JSX.Element {
     const element = input.current;
     if (!element) return;
     if (line !== '') focus();
-    element.style.height = '0';
-    element.style.height = `${element.scrollHeight}px`;
+    element.style.height = '';
+    // An empty one is not measured: in a window that is still hidden, its placeholder would wrap.
+    if (line !== '') element.style.height = `${element.scrollHeight}px`;
   }, [line]);
 
   function submit(): void {
@@ -92,7 +94,8 @@ export function Composer(): JSX.Element {
             </>
           )}
         </span>
-        <IconButton icon="tools" label="Builder" onClick={() => shell.apply({ type: 'builder' })} />
+        <VoiceButtons onPhrase={(text) => liveTab.prompt(text)} attempt={attempt} />
+        {!shell.onPhone && <IconButton icon="tools" label="Builder" onClick={() => shell.apply({ type: 'builder' })} />}
         <IconButton
           icon="settings-gear"
           label="Settings"

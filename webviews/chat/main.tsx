@@ -3,15 +3,18 @@ import './chat.css';
 import { render, type JSX } from 'preact';
 import { LinkNotice } from '../controls/link-notice';
 import { Notice } from '../controls/notice';
+import { PanelBar } from '../floating/panel-bar';
 import { shell } from '../shell/connect';
 import { Composer } from './composer';
 import { problem } from './store';
+import { bindTabKeys } from './tab-keys';
 import { TabStrip } from './tab-strip';
 import { Transcript } from './transcript';
 
 function Chat(): JSX.Element {
   return (
     <main class="chat">
+      {shell.floating && <PanelBar />}
       {!shell.inEditor && <TabStrip />}
       <Transcript />
       <div class="column footer">
@@ -23,4 +26,5 @@ function Chat(): JSX.Element {
   );
 }
 
+if (shell.floating) bindTabKeys();
 render(<Chat />, document.getElementById('root') ?? document.body);

@@ -8,7 +8,12 @@ const TEXTS: Partial<Record<LinkState, string>> = {
   'signed-out': 'Open the link that "mcp-studio serve" printed. It signs you in.',
 };
 
+const PHONE_TEXTS: typeof TEXTS = {
+  lost: 'The connection to Studio is lost. Trying again…',
+  'signed-out': 'This device is not paired. On your computer, generate a code in Settings → Mobile.',
+};
+
 export function LinkNotice(): JSX.Element | null {
-  const text = TEXTS[shell.link.value];
+  const text = (shell.onPhone ? PHONE_TEXTS : TEXTS)[shell.link.value];
   return text ? <Notice level="warning" text={text} /> : null;
 }

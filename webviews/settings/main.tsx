@@ -2,21 +2,35 @@ import '../controls/controls.css';
 import { render, type JSX } from 'preact';
 import type { SettingsPlace } from '../../mcp-runtime/protocol/settings';
 import { Page, Tabs } from '../controls/page';
+import { shell } from '../shell/connect';
 import { AgentSection } from './agent-section';
+import { MobileSection } from './mobile-section';
 import { goTo, place } from './place';
 import { SchedulesSection } from './schedules-section';
 import { ServersSection } from './servers-section';
 
 type Section = SettingsPlace['section'];
 
-const TITLES: Record<Section, string> = { agent: 'AI Agent', servers: 'MCP Servers', schedules: 'Schedules' };
+const TITLES: Record<Section, string> = {
+  agent: 'AI Agent',
+  servers: 'MCP Servers',
+  schedules: 'Schedules',
+  mobile: 'Mobile',
+};
 const SECTIONS: Record<Section, () => JSX.Element> = {
   agent: AgentSection,
   servers: ServersSection,
   schedules: SchedulesSection,
+  mobile: MobileSection,
 };
 
 function Settings(): JSX.Element {
+  if (shell.onPhone)
+    return (
+      <Page title="Schedules">
+        <SchedulesSection />
+      </Page>
+    );
   const { section } = place.value;
   const Current = SECTIONS[section];
   return (

@@ -45,7 +45,7 @@ function Details({ info, onEdit }: { info: ScheduleInfo; onEdit: () => void }): 
       </p>
       <pre>{prompt}</pre>
       {allowed.length > 0 && <p class="muted">May use unasked: {allowed.join(', ')}</p>}
-      <div class="actions">
+      <div class="actions" hidden={shell.onPhone}>
         <Button
           kind="primary"
           disabled={running}
@@ -101,7 +101,7 @@ export function SchedulesSection(): JSX.Element {
             </button>
           ))}
         </nav>
-        <div>
+        <div hidden={shell.onPhone}>
           <Button onClick={() => setEditing('new')}>New schedule</Button>
         </div>
       </div>

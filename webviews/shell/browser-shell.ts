@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals';
 import { StudioClient, type StudioMessage } from '../../mcp-runtime/protocol/client';
-import { SOCKET_PROTOCOL, type ShellMessage } from '../../mcp-runtime/protocol/shell';
+import { SOCKET_PROTOCOL, SOCKET_REVOKED, type ShellMessage } from '../../mcp-runtime/protocol/shell';
 import type { LinkState, Shell } from './shell';
 
 const MAX_RETRY_MS = 5000;
@@ -25,6 +25,9 @@ export function goToView(view: string, message?: ShellMessage): void {
 
 export function browserShell(): Shell {
   const token = takeToken();
+  const onPhone = 'phone' in document.body.dataset;
+  if (new URLSearchParams(location.search).has('floating')) sessionStorage.setItem('floating', 'true');
+  const floating = sessionStorage.getItem('floating') !== null;
   const link = signal<LinkState>(token ? 'connecting' : 'signed-out');
   let socket: WebSocket | undefined;
   const client = new StudioClient((message) => {
@@ -32,15 +35,24 @@ export function browserShell(): Shell {
     else client.disconnected();
   });
 
+  /** A browser does not tell why a socket was refused, so a phone that was revoked while away has to ask. */
+  async function isRevoked(): Promise<boolean> {
+    const answer = await fetch('device', { headers: { Authorization: `Bearer ${token ?? ''}` } }).catch(
+      () => undefined,
+    );
+    return answer?.status === 401;
+  }
+
   function connect(protocols: string[], retryMs: number): void {
     socket = new WebSocket(new URL('socket', location.href.replace(/^http/, 'ws')), protocols);
     socket.onopen = () => (link.value = 'open');
     socket.onmessage = ({ data }: MessageEvent<string>) => client.receive(JSON.parse(data) as StudioMessage);
-    socket.onclose = () => {
+    socket.onclose = async ({ code }) => {
       const waitMs = link.value === 'open' ? 250 : retryMs;
       link.value = 'lost';
       client.disconnected();
-      setTimeout(connect, waitMs, protocols, Math.min(waitMs * 2, MAX_RETRY_MS));
+      if (code === SOCKET_REVOKED || (onPhone && (await isRevoked()))) link.value = 'signed-out';
+      else setTimeout(connect, waitMs, protocols, Math.min(waitMs * 2, MAX_RETRY_MS));
     };
   }
   if (token) connect([SOCKET_PROTOCOL, token], 250);
@@ -51,9 +63,15 @@ export function browserShell(): Shell {
     recall: (key) => sessionStorage.getItem(key) ?? undefined,
     keep: (key, value) => sessionStorage.setItem(key, value),
     inEditor: false,
+    floating,
+    onPhone,
     apply(effect) {
-      if (effect.type === 'pop-tab')
-        window.open(`.#tab=${effect.tab}`, '_blank', 'popup,noopener,width=420,height=600');
+      if (effect.type === 'pop-tab') {
+        // The native window passes this to the person's browser, which is not signed in yet.
+        const query = floating ? `?token=${token ?? ''}` : '';
+        window.open(`.${query}#tab=${effect.tab}`, '_blank', 'popup,noopener,width=420,height=600');
+      }
+      if (effect.type === 'hide') void client.request('window:change', { panel: 'hide' });
       if (effect.type === 'builder') goToView('builder');
       if (effect.type === 'inspector') goToView('inspector', effect.server ? { inspect: effect.server } : undefined);
       if (effect.type === 'settings') goToView('settings', { place: effect.place });

@@ -15,6 +15,9 @@ export interface Shell {
   keep(key: string, value: string): void;
   /** In the editor each tab and view has a panel of its own. Elsewhere one page shows them in turn. */
   inEditor: boolean;
+  /** In the native window. */
+  floating?: boolean;
+  onPhone?: boolean;
   /** Shows another view. */
   apply(effect: Effect): void;
   /** Takes what the view was opened with, and what it is told later. */

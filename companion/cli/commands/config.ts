@@ -9,7 +9,7 @@ import type { Invocation } from '../invocation';
 import { stdout } from '../terminal/output';
 import { printTable } from '../terminal/table';
 
-async function valueOf({ studio }: Invocation, key: string): Promise<string | number | undefined> {
+async function valueOf({ studio }: Invocation, key: string): Promise<string | number | boolean | undefined> {
   if (key !== API_KEY) return studio.settings.get(settingKey(key));
   const provider = studio.settings.get('agent.provider');
   return provider && isApiProvider(provider) ? (await findKey(studio, provider)) && MASK : undefined;

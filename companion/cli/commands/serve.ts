@@ -1,4 +1,5 @@
 import { startDesktopServer } from '../../server/desktop-server';
+import { servePhones } from '../../server/phone-server';
 import type { Invocation } from '../invocation';
 import { stderr, stdout } from '../terminal/output';
 
@@ -6,10 +7,11 @@ export async function serve(invocation: Invocation, port: number): Promise<numbe
   invocation.refuseYes('serve');
   invocation.studio.goLive();
   const server = await startDesktopServer(invocation.studio, port);
+  const stopPhones = servePhones(invocation.studio, (message) => stderr.line(`warning: ${message}`));
   if (invocation.options.json) stdout.json({ url: server.url, port: server.port }, 0);
   else stdout.line(server.url);
   stderr.line('MCP Studio is running. The link above signs you in; Ctrl-C stops it.', 'dim');
   await invocation.stopped();
-  await server.close();
+  await Promise.all([stopPhones(), server.close()]);
   return 0;
 }

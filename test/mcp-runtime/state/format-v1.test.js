@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { Pairings } from '../../../mcp-runtime/phones/pairings';
 import { openChat } from '../../support/chat.js';
 import { calls, startModel } from '../../support/model.js';
 import { Sandbox, SCRIPT } from '../../support/sandbox.js';
@@ -42,6 +43,7 @@ describe('a state folder of format version 1', () => {
       [['local.dice', 'not built']],
     );
     assert.match(await box.ok('check', 'tides'), /1 passed/);
+    assert.ok(new Pairings(box.studio).admits('made-up-token'));
 
     const envIn = async (...args) => JSON.parse(await box.ok('call', 'tides.launch', ...args)).env;
     const { KEY, WHO, HARBOUR } = await envIn();

@@ -1,0 +1,13 @@
+import { spawn } from 'node:child_process';
+import { findChrome } from '../../mcp-runtime/bundled/chrome/find-chrome';
+import type { Host } from '../../mcp-runtime/host';
+import { PANEL } from './placement';
+
+/** What stands in for the native window: a browser's window without its bars, or else an ordinary tab. */
+export function openAppWindow(host: Host, url: string): void {
+  const chrome = !host.env.BROWSER && findChrome(host.env);
+  if (!chrome) return void host.openUrl(url);
+  spawn(chrome, [`--app=${url}`, `--window-size=${PANEL.width},${PANEL.height}`], { detached: true, stdio: 'ignore' })
+    .on('error', () => void host.openUrl(url))
+    .unref();
+}

@@ -1,0 +1,157 @@
+import * as z from 'zod';
+import type { FloatingChange, FloatingState } from '../../mcp-runtime/protocol/floating';
+import { jsonFiles } from '../../mcp-runtime/state/json-file';
+import type { Studio } from '../../mcp-runtime/studio';
+import type { NativeApp, NativeWindow, Point, Size } from './native';
+import { BUTTON, PANEL, place, type Screen } from './placement';
+
+const PUMP_MS = 16;
+const SAVE_AFTER_MS = 200;
+const FOCUS_AFTER_MS = 100;
+const MARGIN = 96;
+
+const files = jsonFiles(z.looseObject({ button: z.object({ x: z.number(), y: z.number() }).optional() }));
+
+/** `resizable: false` would give 200×200. */
+function fixSize(window: NativeWindow, { width, height }: Size): void {
+  window.setMinSize(width, height, true);
+  window.setMaxSize(width, height, true);
+  window.setSize(width, height, true);
+}
+
+/** The button and its panel. Their pages steer them through the protocol, as the native channel is open to widgets too. */
+export class FloatingWindow {
+  readonly #file: string;
+  readonly #button: NativeWindow;
+  readonly #panel: NativeWindow;
+  /** Held, as the native side drops a view that is collected. */
+  readonly #views = new Map<NativeWindow, { focus(): void }>();
+  readonly #pump: NodeJS.Timeout;
+  #saving?: NodeJS.Timeout;
+  #at: Point;
+  #visible = false;
+  #windowed = false;
+
+  constructor(
+    private readonly studio: Studio,
+    private readonly app: NativeApp,
+    private readonly link: string,
+    private readonly warn: (error: unknown) => void,
+  ) {
+    this.#file = studio.state.path('window.json');
+    this.#button = this.#open('MCP Studio button', BUTTON, 'view=button');
+    this.#panel = this.#open('MCP Studio', PANEL, 'floating');
+    const [{ x, y, width, height } = { x: 0, y: 0, ...PANEL }] = this.#screens();
+    this.#at = this.#remembered() ?? { x: x + width - MARGIN, y: y + height - MARGIN };
+    this.#draw();
+    this.#pump = setInterval(() => app.pumpEvents(), PUMP_MS);
+  }
+
+  change({ panel, button, drag, windowed = this.#windowed }: FloatingChange): FloatingState {
+    const wasVisible = this.#visible;
+    if (panel) this.#visible = panel === 'toggle' ? !this.#visible : panel === 'show';
+    const restyle = (windowed &&= this.#visible) !== this.#windowed;
+    this.#windowed = windowed;
+    if (restyle) this.#style();
+    if (button ?? drag) {
+      this.#at = button ?? { x: this.#at.x + (drag?.x ?? 0), y: this.#at.y + (drag?.y ?? 0) };
+      clearTimeout(this.#saving);
+      this.#saving = setTimeout(() => void this.#save(), SAVE_AFTER_MS);
+    }
+    if (restyle || (panel ?? button ?? drag)) this.#draw();
+    if (this.#visible && (panel === 'show' || !wasVisible)) this.#focusLater();
+    if (restyle) this.studio.events.emit('settings:changed', {});
+    return {
+      visible: this.#visible,
+      windowed: this.#windowed,
+      opacity: this.studio.settings.getOrDefault('transparency'),
+    };
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#pump);
+    if (this.#saving) await this.#save();
+    this.app.exit();
+  }
+
+  #open(title: string, size: Size, query: string): NativeWindow {
+    const window = this.app.createBrowserWindow({
+      title,
+      ...size,
+      logical: true,
+      decorations: false,
+      transparent: true,
+      alwaysOnTop: true,
+      visible: false,
+    });
+    fixSize(window, size);
+    window.setSkipTaskbar(true);
+    window._onWindowEvent(({ event }) => {
+      if (event !== 'close') return;
+      window._preventClose();
+      // The native side is still in its event loop.
+      setImmediate(() => this.change({ panel: 'hide' }));
+    });
+    const openOutside = ({ url = '' }): boolean => {
+      if (/^https?:/.test(url)) void this.studio.host.openUrl(url);
+      return false;
+    };
+    const options = { url: `${this.link}&${query}`, transparent: true, incognito: true, clipboard: true };
+    this.#views.set(
+      window,
+      window.createWebview(options, null, null, () => true, openOutside),
+    );
+    return window;
+  }
+
+  /** A window takes the focus only once the event loop has put it on the screen. */
+  #focusLater(): void {
+    setTimeout(() => {
+      this.#panel.focus();
+      this.#views.get(this.#panel)?.focus();
+    }, FOCUS_AFTER_MS).unref();
+  }
+
+  #style(): void {
+    this.#panel.setDecorations(this.#windowed);
+    this.#panel.setAlwaysOnTop(!this.#windowed);
+    this.#panel.setSkipTaskbar(!this.#windowed);
+    if (!this.#windowed) return fixSize(this.#panel, PANEL);
+    this.#panel.setMinSize(320, 320, true);
+    this.#panel.setMaxSize(16_000, 16_000, true);
+  }
+
+  #draw(): void {
+    const { button, panel } = place(this.#screens(), this.#at);
+    this.#at = button;
+    this.#button.setPosition(button.x, button.y, true);
+    if (!this.#windowed) this.#panel.setPosition(panel.x, panel.y, true);
+    this.#button.setVisible(!this.#windowed);
+    this.#panel.setVisible(this.#visible);
+  }
+
+  #screens(): Screen[] {
+    const screens = this.#button.getAvailableMonitors().map(({ position, size, scaleFactor: scale }) => ({
+      x: position.x / scale,
+      y: position.y / scale,
+      width: size.width / scale,
+      height: size.height / scale,
+    }));
+    return screens.length > 0 ? screens : [{ x: 0, y: 0, width: 1280, height: 720 }];
+  }
+
+  #remembered(): Point | undefined {
+    try {
+      return files.read(this.#file).button;
+    } catch (error) {
+      this.warn(error);
+      return undefined;
+    }
+  }
+
+  async #save(): Promise<void> {
+    clearTimeout(this.#saving);
+    this.#saving = undefined;
+    await files.update(this.#file, (saved) => void (saved.button = this.#at)).catch(this.warn);
+  }
+}

@@ -1,0 +1,28 @@
+// Writes the microphone to stdout. It is a process of its own, as each read blocks.
+import { writeSync } from 'node:fs';
+import { createRequire } from 'node:module';
+
+interface PvRecorder {
+  init(frameLength: number, device: number, bufferedFrames: number): { handle: unknown; status: number };
+  start(handle: unknown): number;
+  read(handle: unknown, frame: Int16Array): number;
+  get_selected_device(handle: unknown): string | null;
+}
+
+const FRAME_LENGTH = 512;
+const DEFAULT_DEVICE = -1;
+
+const recorder = createRequire(import.meta.url)(
+  `./native/pv_recorder.${process.platform}-${process.arch}.node`,
+) as PvRecorder;
+const { handle, status } = recorder.init(FRAME_LENGTH, DEFAULT_DEVICE, 50);
+// Without a sound system it offers a device that records silence.
+if (
+  status !== 0 ||
+  /^null|discard all/i.test(recorder.get_selected_device(handle) ?? '') ||
+  recorder.start(handle) !== 0
+)
+  process.exit(1);
+// A write fails once Studio has gone, which ends this too.
+for (const frame = new Int16Array(FRAME_LENGTH); recorder.read(handle, frame) === 0;) writeSync(1, frame);
+process.exit(1);

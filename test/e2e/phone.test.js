@@ -1,0 +1,165 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { WebSocket } from 'ws';
+import { Pairings } from '../../mcp-runtime/phones/pairings';
+import { freePort } from '../../mcp-runtime/servers/local-http';
+import { chatIn, openPage, screenshot } from '../support/browser.js';
+import { afterTest } from '../support/hooks.js';
+import { calls, startModel } from '../support/model.js';
+import { Sandbox } from '../support/sandbox.js';
+import { until } from '../support/wait.js';
+import { browserChat, installWidgets, showWidget } from '../support/widgets.js';
+
+/** Passes connections on to `port`, until it is cut. */
+async function startTunnel(port) {
+  const open = new Set();
+  const tunnel = { up: true };
+  const server = createServer((outer) => {
+    if (!tunnel.up) return outer.destroy();
+    const inner = connect(port, '127.0.0.1');
+    for (const socket of [outer, inner]) open.add(socket.on('error', () => outer.destroy()));
+    outer.pipe(inner).pipe(outer);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  tunnel.cut = () => {
+    tunnel.up = false;
+    for (const socket of open) socket.destroy();
+  };
+  afterTest(() => server.close(tunnel.cut()));
+  return Object.assign(tunnel, { origin: `http://localhost:${server.address().port}` });
+}
+
+describe('a phone', () => {
+  let box;
+  let port;
+  let tunnel;
+  beforeEach(async () => {
+    box = new Sandbox();
+    tunnel = await startTunnel((port = await freePort()));
+  });
+  const listening = () =>
+    until(
+      () =>
+        fetch(tunnel.origin).then(
+          ({ ok }) => ok,
+          () => false,
+        ),
+      "the phones' listener",
+    );
+
+  it('pairs, chats, answers for the desktop, shows a widget, catches up, and is revoked', async function () {
+    await installWidgets(box);
+    await startModel(box, ({ results }) =>
+      results.length > 0
+        ? `You chose ${results[0]}`
+        : calls(['ask_user', { message: 'Which harbour?', options: ['Oslo', 'Bergen'] }]),
+    );
+    const desk = await browserChat(this, box);
+    const settings = await desk.page.context().newPage();
+    await settings.goto(`${desk.served.url}&view=settings`);
+    const click = (name) => settings.getByRole('button', { name, exact: true }).click();
+    await click('Mobile');
+    await settings.getByLabel('Let paired phones in').check();
+    await settings.getByLabel("Your tunnel's address").fill(tunnel.origin);
+    await settings.getByLabel('The local port').fill(String(port));
+    await click('Save');
+    await click('Generate pair code');
+    const link = await settings.getByLabel('Pairing link').inputValue();
+    await listening();
+
+    const page = await openPage(this, box, { viewport: { width: 390, height: 780 }, isMobile: true, hasTouch: true });
+    await page.goto(link);
+    await page.getByLabel('Name of this device').fill('Pocket');
+    await page.getByRole('button', { name: 'Pair' }).click();
+    const phone = chatIn(page);
+    await phone.ready();
+    await settings.getByText('Pocket').waitFor();
+    await screenshot(settings, 'settings mobile');
+    assert.ok(
+      !box.read(box.inState('mobile-pairings.json')).includes(await page.evaluate(() => window.localStorage.token)),
+    );
+    const cdp = await page.context().newCDPSession(page);
+    assert.equal(JSON.parse((await cdp.send('Page.getAppManifest')).data).display, 'standalone');
+
+    await phone.send('Where to?');
+    await desk.chat.sees('Which harbour?');
+    await page.getByText('Bergen', { exact: true }).click();
+    await desk.chat.sees(/answered/i);
+    await phone.sees(/You chose.*Bergen/);
+    await (await showWidget(phone, '/call w.show word=tide')).getByText('tide, clicked 0').waitFor();
+    await screenshot(page, 'phone');
+    await phone.send('/call w.erase');
+    await phone.button('Allow').click();
+    await phone.sees('erase ran');
+
+    tunnel.cut();
+    await phone.sees('connection to Studio is lost');
+    await desk.chat.send('/call w.hello');
+    await desk.chat.sees('hello ran');
+    tunnel.up = true;
+    await phone.sees('hello ran');
+
+    await click('Revoke');
+    await click('Revoke');
+    await phone.sees('This device is not paired');
+    await page.reload();
+    await phone.sees('This device is not paired');
+  });
+
+  it('is refused a spent or old code, a wrong token, a foreign origin, guesses and what is not for phones', async () => {
+    await box.studio.settings.set({
+      'mobile.enabled': 'true',
+      'mobile.url': tunnel.origin,
+      'mobile.port': String(port),
+    });
+    const served = await box.serve();
+    await listening();
+    const pairings = new Pairings(box.studio);
+    const newCode = async () => new URL((await pairings.invite()).link).hash.slice(1);
+    const pair = (code, headers) =>
+      fetch(`${tunnel.origin}/pair`, { method: 'POST', headers, body: JSON.stringify({ code, name: 'Pocket' }) });
+    const socketWith = (token, options, origin = tunnel.origin) =>
+      new WebSocket(`${origin.replace('http', 'ws')}/socket`, ['mcp-studio', token], options);
+    const refusal = (...args) => once(socketWith(...args), 'error').then(([error]) => Number(error.message.slice(-3)));
+
+    const old = await newCode();
+    box.write(pairings.file, box.read(pairings.file).replace(/"20\d\d-/, '"2020-'));
+    assert.equal((await pair(old)).status, 401);
+    const code = await newCode();
+    assert.equal((await pair(code, { Origin: 'http://other.test' })).status, 403);
+    const both = await Promise.all([pair(code), pair(code)]);
+    assert.deepEqual(both.map(({ status }) => status).sort(), [200, 401]);
+    const { token } = await both.find(({ ok }) => ok).json();
+    assert.deepEqual(
+      [
+        await refusal('wrong'),
+        await refusal(served.token),
+        await refusal(token, { origin: 'http://other.test' }),
+        await refusal(token, {}, served.origin),
+      ],
+      [401, 401, 403, 401],
+    );
+    await until(async () => (await pair('guess')).status === 429);
+    assert.equal((await fetch(served.origin)).status, 401, "the desktop's count is its own");
+
+    const socket = socketWith(token);
+    await once(socket, 'open');
+    for (const method of [
+      'agent:settings',
+      'schedules:remove',
+      'builder:list',
+      'inspector:offers',
+      'phones:invite',
+      'voice:listen',
+    ]) {
+      socket.send(JSON.stringify({ id: 1, method, params: {}, as: { kind: 'desktop', attended: true } }));
+      let reply;
+      while (!reply?.id) reply = JSON.parse((await once(socket, 'message'))[0]);
+      assert.equal(reply.error.code, 'forbidden');
+    }
+    const closed = once(socket, 'close');
+    await pairings.revoke(pairings.devices()[0].id);
+    assert.equal((await closed)[0], 4401);
+  });
+});

@@ -1,0 +1,19 @@
+import assert from 'node:assert/strict';
+import { readText } from '../../../mcp-runtime/state/read-text';
+import { Sandbox } from '../../support/sandbox.js';
+
+describe('a file that is not valid UTF-8', () => {
+  const read = (...pieces) =>
+    readText(new Sandbox().write('a.json', Buffer.concat(pieces.map((piece) => Buffer.from(piece)))), 1000);
+
+  it('keeps its UTF-8 around a stray byte', () => {
+    assert.equal(read('La', [0xeb], ' Nîvä 日本'), 'Laë Nîvä 日本');
+  });
+
+  it('is refused, with the line, in a code page that would be misread', () => {
+    assert.throws(
+      () => read('{\n"name": "', [0xcf, 0xf0, 0xe8, 0xeb, 0xe8, 0xe2], '"}'),
+      /line 2: .*Save the file as UTF-8/,
+    );
+  });
+});
