@@ -32,16 +32,19 @@ function stateFiles({ state, projects }: Studio): string[] {
   const inProjects = subfolders(state.path('projects')).flatMap((slug) => [
     projects.folder(slug),
     join(projects.folder(slug), 'mcp-storage'),
+    join(projects.folder(slug), 'widgets'),
   ]);
-  return [state.root, ...['storage', 'approvals'].map((name) => state.path(name)), ...inProjects].flatMap((folder) => {
-    try {
-      return readdirSync(folder)
-        .filter((name) => name.endsWith('.json'))
-        .map((name) => join(folder, name));
-    } catch {
-      return [];
-    }
-  });
+  return [state.root, ...['storage', 'approvals', 'checks'].map((name) => state.path(name)), ...inProjects].flatMap(
+    (folder) => {
+      try {
+        return readdirSync(folder)
+          .filter((name) => name.endsWith('.json'))
+          .map((name) => join(folder, name));
+      } catch {
+        return [];
+      }
+    },
+  );
 }
 
 function checkFile(studio: Studio, file: string): Verdict {

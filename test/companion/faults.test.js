@@ -50,6 +50,14 @@ describe('a state folder in trouble', () => {
     });
   }
 
+  it('has doctor name the damaged files that only views need, and keeps them', async () => {
+    const files = ['window.json', 'mobile-pairings.json', 'projects/harbour-log/widgets/c40edcf09d87.json'].map(
+      (name) => box.write(box.inState(name), '{ "cut'),
+    );
+    const { stdout } = await box.cli(['doctor']);
+    for (const file of files) assert.ok(stdout.includes(file) && box.read(file) === '{ "cut', stdout);
+  });
+
   const WRITES = [
     [['config', 'set', 'agent.model', 'x'], 'settings.json'],
     [['run', '/harbour Bergen'], 'org.example.tides.json'],
