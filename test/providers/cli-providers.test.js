@@ -12,7 +12,7 @@ import { nextEvent } from '../support/wait.js';
 import { CLIS, processesIn, toolsOffered, useCli } from './clis.js';
 
 const USAGE = { input_tokens: 11, output_tokens: 7, promptTokenCount: 11, candidatesTokenCount: 7 };
-const OWN_TOOLS = /^(raw_|fs_|read_result$|ask_user$|(list|read)_resources?$)/;
+const OWN_TOOLS = /^(raw_|chrome_|core_|fs_|read_result$|ask_user$|(list|read)_resources?$)/;
 // Codex adds these for any MCP server. They reach only Studio's, which has no resources.
 const RESOURCE_TOOLS = /^(list|read)_mcp_resource/;
 
